@@ -1,0 +1,76 @@
+#include "base/memory.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+static void (*failure_handler)(size_t bytes);
+
+void memory_on_failure(void (*handler)(size_t bytes)) {
+  failure_handler = handler;
+}
+
+static _Noreturn void fail(size_t bytes) {
+  if (failure_handler)
+    failure_handler(bytes);
+  abort();
+}
+
+static size_t total_bytes(size_t count, size_t size) {
+  size_t bytes;
+  if (__builtin_mul_overflow(count, size, &bytes))
+    fail(SIZE_MAX);
+  return bytes ? bytes : 1;
+}
+
+// Asks for huge pages where they fit inside the block, which spares the kernels most TLB misses.
+static void prefer_huge_pages(char *block, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  size_t skip = -(uintptr_t)block % HUGE_PAGE;
+  if (bytes >= skip + HUGE_PAGE)
+    madvise(block + skip, (bytes - skip) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#else
+  (void)block;
+  (void)bytes;
+#endif
+}
+
+void *memory_new(size_t count, size_t size) {
+  size_t bytes = total_bytes(count, size);
+  void *block = NULL;
+  if (posix_memalign(&block, CACHE_LINE, bytes) != 0)
+    fail(bytes);
+  prefer_huge_pages(block, bytes);
+  return memset(block, 0, bytes);
+}
+
+void *memory_resize(void *block, size_t count, size_t size) {
+  size_t bytes = total_bytes(count, size);
+  void *resized = realloc(block, bytes);
+  if (!resized)
+    fail(bytes);
+  return resized;
+}
+
+char *memory_format(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  size_t bytes = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+  va_end(arguments);
+  char *text = memory_resize(NULL, bytes, 1);
+  va_start(arguments, format);
+  vsnprintf(text, bytes, format, arguments);
+  va_end(arguments);
+  return text;
+}
+
+size_t memory_peak(void) {
+  struct rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  return (size_t)usage.ru_maxrss * 1024;
+}

@@ -1,0 +1,24 @@
+// Allocation that does not return on failure. Everything from here is released with free().
+#ifndef WHORL_BASE_MEMORY_H
+#define WHORL_BASE_MEMORY_H
+
+#include <stddef.h>
+#include <stdlib.h>
+
+// Zeroed and aligned for SIMD. A count of zero still gives a pointer.
+void *memory_new(size_t count, size_t size) __attribute__((malloc, returns_nonnull));
+#define NEW(type, count) ((type *)memory_new(count, sizeof(type)))
+
+// Like realloc: the new part is not zeroed, and the result is not aligned for SIMD.
+void *memory_resize(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
+
+// A new string, formatted as by printf.
+char *memory_format(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+
+// Sets what happens when memory runs out. The handler must end the job. The default aborts.
+void memory_on_failure(void (*handler)(size_t bytes));
+
+// The most bytes that this process has had resident.
+size_t memory_peak(void);
+
+#endif

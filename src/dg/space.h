@@ -1,0 +1,64 @@
+// The discrete space: a rank's cells in SIMD batches, and polynomials of one degree on them.
+//
+// A field holds its values at the n = degree + 1 Gauss points per direction, as
+// Vec[batch][component][n^3], with one cell per lane. Cells are sorted by kind and otherwise keep
+// the mesh's order. Only the last batch can have spare lanes. They are exact copies of the last
+// cell, with its geometry, neighbours and values, so kernels need not care, and sums must skip them.
+#ifndef WHORL_DG_SPACE_H
+#define WHORL_DG_SPACE_H
+
+#include <stddef.h>
+
+#include "base/quadrature.h"
+#include "base/simd.h"
+#include "mesh/mesh.h"
+
+typedef struct Geometry Geometry;
+typedef struct FacePlan FacePlan;
+
+typedef struct Space {
+  const Mesh *mesh;
+  int degree;
+  int n;     // points per direction
+  int nodes; // n^3
+  LocalIndex batch_count;
+  LocalIndex *cells;  // [cell_count] the cell at each place; place = batch * LANES + lane
+  LocalIndex *places; // [cell_count] the place of each cell
+  CellKind *kinds;    // [batch_count] the most general kind in the batch
+  double *weights;    // [nodes] the Gauss weights of the reference cell
+  Geometry *geometry; // at the nodes
+  Vec *volumes;       // [batch_count]
+  double volume;      // of the whole domain
+  // [batch_count] the interior penalty on each face, without its factor (degree + 1)^2
+  Vec (*penalties)[FACES];
+  FacePlan *plan; // for exchanging traces in double precision
+} Space;
+
+// Collective. The mesh must outlive the space.
+Space *space_create(const Mesh *mesh, int degree);
+void space_destroy(Space *space);
+
+// The cell at a place, spare lanes included.
+static inline LocalIndex space_cell(const Space *space, LocalIndex place) {
+  LocalIndex last = space->mesh->cell_count - 1;
+  return space->cells[place < last ? place : last];
+}
+
+// The number of lanes of a batch that are not spare.
+static inline int space_lanes(const Space *space, LocalIndex batch) {
+  LocalIndex left = space->mesh->cell_count - batch * LANES;
+  return left < LANES ? (int)left : LANES;
+}
+
+// 1 in the lanes of real cells and 0 in spare ones.
+static inline Vec space_live(const Space *space, LocalIndex batch) {
+  Vec live = vec_all(1);
+  for (int lane = space_lanes(space, batch); lane < LANES; lane++)
+    live[lane] = 0;
+  return live;
+}
+
+// A zeroed field of `length` vectors per batch. Release it with free().
+Vec *space_new_field(const Space *space, size_t length);
+
+#endif

@@ -1,0 +1,21 @@
+// Sum factorisation in double precision for sizes that are known only at run time. Common sizes
+// reach unrolled sweeps, so these are fast enough for everything but the operators' inner loops.
+#ifndef WHORL_DG_TRANSFORM_H
+#define WHORL_DG_TRANSFORM_H
+
+#include "dg/tensor.h"
+
+// As tensor_sweep.
+void transform_sweep(Sweep m, Update update, int inner, int outer, const Vec *in, Vec *out);
+
+// Values at the points basis->to, in a cell (which may be done in place) or on a face.
+void transform_cell(const Basis *basis, const Vec *in, Vec *out);
+void transform_face(const Basis *basis, const Vec *in, Vec *out);
+
+// The derivative along one reference direction, for a basis from a rule to itself.
+void transform_derivative(const Basis *basis, int direction, const Vec *in, Vec *out);
+
+// A cell's values on one of its faces, at the points basis->from.
+void transform_trace(const Basis *basis, int face, const Vec *cell, Vec *out);
+
+#endif

@@ -1,0 +1,77 @@
+// A conforming mesh of curved hexahedra, distributed over the ranks.
+//
+// A cell is the image of [0,1]^3. Face 2d+s is the one where reference coordinate d equals s. A
+// face's own two coordinates are the other two reference coordinates, in ascending order. In every
+// array of points the first coordinate runs fastest.
+#ifndef WHORL_MESH_MESH_H
+#define WHORL_MESH_MESH_H
+
+#include <stdint.h>
+
+#include "base/error.h"
+
+struct Case;
+struct CaseBoundary;
+
+typedef int32_t LocalIndex;
+typedef int64_t GlobalIndex;
+
+enum { FACES = 6, ORIENTATIONS = 8 };
+
+// From the most special to the most general. A box has a diagonal, positive Jacobian.
+typedef enum { CELL_BOX, CELL_AFFINE, CELL_CURVED } CellKind;
+
+// What lies behind one face of a cell. Periodic faces are interior faces.
+typedef struct {
+  LocalIndex cell;     // an own cell, cell_count + a ghost's index, or -1 on the boundary
+  int16_t boundary;    // index into Mesh.boundaries, or -1 on an interior face
+  uint8_t face;        // the neighbour's number for this face
+  uint8_t orientation; // see mesh_face_point
+} MeshFace;
+
+// Point (i, j) of n x n symmetric points on a face has this index on the neighbour's face.
+static inline int mesh_face_point(int orientation, int n, int i, int j) {
+  int a = orientation & 1 ? n - 1 - i : i;
+  int b = orientation & 2 ? n - 1 - j : j;
+  return orientation & 4 ? b + n * a : a + n * b;
+}
+
+typedef struct {
+  char *name;
+  const struct CaseBoundary *condition; // its section of the case; NULL for a bare mesh
+  GlobalIndex face_count;               // over all ranks
+} MeshBoundary;
+
+typedef struct Mesh {
+  MPI_Comm comm;
+  // Cells have one global order, along a space-filling curve, whatever the rank count. A rank
+  // owns a run of it, which may be empty.
+  GlobalIndex global_count;
+  GlobalIndex first_cell;
+  LocalIndex cell_count;
+  MeshFace (*faces)[FACES]; // [cell_count]
+  CellKind *kinds;          // [cell_count]
+  // Other ranks' cells that share a face with an own cell, in global order.
+  LocalIndex ghost_count;
+  GlobalIndex *ghost_ids; // [ghost_count]
+  int *ghost_ranks;       // [ghost_count]
+  // The same on all ranks. Periodic ones are not listed.
+  int boundary_count;
+  MeshBoundary *boundaries;
+  int degree;           // of the geometry
+  double shortest_edge; // the least distance between two vertices of one cell, over all ranks
+  struct Forest *forest;
+} Mesh;
+
+// Collective. Builds the case's mesh and gives each boundary its condition. NULL on failure. The
+// case must outlive the mesh.
+Mesh *mesh_create(const struct Case *setup, MPI_Comm comm, Error *error);
+void mesh_destroy(Mesh *mesh);
+
+// An own cell's geometry: positions[(degree+1)^3] at the Gauss-Lobatto points of Mesh.degree.
+void mesh_cell_nodes(const Mesh *mesh, LocalIndex cell, double (*positions)[3]);
+
+// Collective. Fills the ghosts' part of values[cell_count + ghost_count][width] from their owners.
+void mesh_fill_ghosts(const Mesh *mesh, int width, double *values);
+
+#endif
