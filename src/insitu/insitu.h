@@ -1,0 +1,92 @@
+// Views inside the running solver: Catalyst scripts, ParaView Live, attaching and detaching.
+// ParaView is loaded only when a script or a viewer needs it. All functions that take an InSitu are
+// collective, but for insitu_times.
+#ifndef WHORL_INSITU_INSITU_H
+#define WHORL_INSITU_INSITU_H
+
+#include "base/error.h"
+#include "dg/solver.h"
+
+struct Case;
+struct Statistics;
+
+typedef struct InSitu InSitu;
+
+// Where the parts that belong to the program are: absolute paths, which need not exist.
+typedef struct {
+  const char *scripts; // the folder of the shipped views
+  const char *plugin;  // the folder of the ParaView plug-in and its Python package
+} InSituPlaces;
+
+// All that is pointed to must outlive the InSitu.
+typedef struct {
+  const struct Case *setup; // gives catalyst.* and the [view NAME] sections
+  Solver *solver;
+  const struct Statistics *statistics; // the source of the mean fields, or NULL
+  const char *directory;               // the run's; it must exist
+  InSituPlaces places;
+  // Scripts beside the case's own: paths from the working directory, or names of shipped views.
+  int script_count;
+  const char *const *scripts;
+  // What insitu_state gave for the checkpoint that is being resumed. NULL for a fresh run.
+  const char *state;
+  // Prints a message, which has no final line break. Called on rank 0 only.
+  void (*say)(const char *message);
+  // Prints an error and ends the whole job with its status. The watchdog calls it from its own
+  // thread, while the main thread is stuck in ParaView or MPI: use write() and _exit(), no MPI.
+  void (*fail)(const Error *error);
+} InSituSetup;
+
+// The state of the run at which views are called.
+typedef struct {
+  long step;
+  double time;
+  double previous_time; // of the step before; equal to `time` at step 0
+  bool last;            // the step reaches time.end
+} InSituMoment;
+
+// Wall-clock seconds on this rank.
+typedef struct {
+  double startup; // loading ParaView and starting a display
+  double adaptor; // sampling the solution and handing it over
+  double scripts; // the views, and serving a viewer
+  long calls;     // steps at which the adaptor ran
+} InSituTimes;
+
+// Collective. Checks that the scripts of the case and of the command line exist and compile, and
+// that there is a way to render them. It writes nothing, and needs neither `solver`, `directory`
+// nor `state`: call it before the directory is touched, and for `whorl check`.
+bool insitu_check(const InSituSetup *setup, MPI_Comm comm, Error *error);
+
+// Call before the first step, for every run, with or without scripts. It checks as insitu_check
+// does. It removes frames that are newer than `state` or half written. NULL on failure.
+InSitu *insitu_create(const InSituSetup *setup, Error *error);
+
+// Call at step 0 of a fresh run and after every step, before a checkpoint of that step is written.
+// Serves attach and detach, and runs what is due. A view that fails is reported and switched off,
+// which is no error.
+bool insitu_step(InSitu *insitu, const InSituMoment *moment, Error *error);
+
+// Text for a checkpoint to keep, the same on all ranks. Release it with free().
+char *insitu_state(InSitu *insitu);
+
+InSituTimes insitu_times(const InSitu *insitu);
+
+// Call before MPI_Finalize. Takes NULL.
+void insitu_destroy(InSitu *insitu);
+
+// Collective. For `whorl render`: runs setup->scripts, and not the case's own, once on the solver's
+// present state. Shipped views write render/NAME.png. It leaves frames and attached views alone,
+// so a run may be using the directory. A view that fails is an error.
+bool insitu_render(const InSituSetup *setup, const InSituMoment *moment, Error *error);
+
+// Removes what views keep in a run's directory, for --overwrite. Call it on one rank.
+bool insitu_remove_results(const char *directory, Error *error);
+
+// For `whorl attach` and `whorl detach`, which need no MPI. The caller has checked that a run is
+// using the directory. On success *reply is a message for the user; release it with free().
+bool insitu_attach(const char *directory, const char *script, const InSituPlaces *places,
+                   char **reply, Error *error);
+bool insitu_detach(const char *directory, const char *script, char **reply, Error *error);
+
+#endif
