@@ -1,0 +1,156 @@
+#include "output/files.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+bool files_exists(const char *path) {
+  return access(path, F_OK) == 0;
+}
+
+bool files_is_folder(const char *path) {
+  struct stat facts;
+  return stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);
+}
+
+bool files_fail(const char *action, const char *path, Error *error) {
+  const int reason = errno ? errno : EIO;
+  const char *remedy = "";
+  if (reason == ENOSPC || reason == EDQUOT || reason == EFBIG)
+    remedy = ". Make room, then go on with --restart";
+  else if (reason == EACCES || reason == EROFS || reason == EPERM)
+    remedy = ". Check its permissions, or choose another place";
+  return error_set(error, STATUS_SYSTEM, "cannot %s %s: %s%s", action, path, strerror(reason),
+                   remedy);
+}
+
+static bool make_one_folder(const char *path, Error *error) {
+  if (files_is_folder(path) || mkdir(path, 0777) == 0)
+    return true;
+  if (errno == EEXIST && files_is_folder(path))
+    return true;
+  return files_fail("make the folder", path, error);
+}
+
+bool files_make_folder(const char *path, Error *error) {
+  char *parent = memory_format("%s", path);
+  bool made = true;
+  for (char *slash = strchr(parent, '/'); made && slash; slash = strchr(slash + 1, '/')) {
+    *slash = '\0';
+    made = slash == parent || make_one_folder(parent, error);
+    *slash = '/';
+  }
+  free(parent);
+  return made && make_one_folder(path, error);
+}
+
+char *files_absolute(const char *path) {
+  char *resolved = realpath(path, NULL);
+  if (resolved)
+    return resolved;
+  char *here = path[0] == '/' ? NULL : getcwd(NULL, 0);
+  resolved = here ? memory_format("%s/%s", here, path) : memory_format("%s", path);
+  free(here);
+  return resolved;
+}
+
+char *files_read(const char *path, size_t *length, Error *error) {
+  FILE *stream = fopen(path, "rbe");
+  if (!stream) {
+    files_fail("read", path, error);
+    return NULL;
+  }
+  size_t used = 0;
+  char *content = NULL;
+  for (size_t room = 4096;; room *= 2) {
+    content = memory_resize(content, room, 1);
+    used += fread(content + used, 1, room - used, stream);
+    if (used < room)
+      break;
+  }
+  content[used] = '\0';
+  if (ferror(stream)) {
+    files_fail("read", path, error);
+    free(content);
+    content = NULL;
+  }
+  fclose(stream);
+  if (length)
+    *length = used;
+  return content;
+}
+
+static int is_entry(const struct dirent *entry) {
+  return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+}
+
+char **files_list(const char *folder) {
+  struct dirent **entries = NULL;
+  const int count = scandir(folder, &entries, is_entry, alphasort);
+  char **names = NEW(char *, count > 0 ? count + 1 : 1);
+  for (int i = 0; i < count; i++) {
+    names[i] = memory_format("%s", entries[i]->d_name);
+    free(entries[i]);
+  }
+  free(entries);
+  return names;
+}
+
+void files_free_list(char **names) {
+  for (char **name = names; name && *name; name++)
+    free(*name);
+  free(names);
+}
+
+bool files_sync(const char *path, Error *error) {
+  const int file = open(path, O_RDONLY | O_CLOEXEC);
+  if (file < 0)
+    return files_fail("open", path, error);
+  // Some file systems cannot do this for a folder, and say so with EINVAL.
+  const bool synced = fsync(file) == 0 || errno == EINVAL || files_fail("write", path, error);
+  close(file);
+  return synced;
+}
+
+static void release_draft(Draft *draft) {
+  free(draft->path);
+  free(draft->partial);
+  *draft = (Draft){0};
+}
+
+bool files_begin(Draft *draft, const char *path, Error *error) {
+  draft->path = memory_format("%s", path);
+  draft->partial = memory_format("%s.part", path);
+  unlink(draft->partial);
+  draft->stream = fopen(draft->partial, "wbxe");
+  if (draft->stream)
+    return true;
+  files_fail("write", path, error);
+  release_draft(draft);
+  return false;
+}
+
+bool files_commit(Draft *draft, Error *error) {
+  bool written = !ferror(draft->stream);
+  written = fclose(draft->stream) == 0 && written;
+  written = written && rename(draft->partial, draft->path) == 0;
+  if (!written) {
+    files_fail("write", draft->path, error);
+    unlink(draft->partial);
+  }
+  release_draft(draft);
+  return written;
+}
+
+bool files_replace(const char *path, const void *content, size_t length, Error *error) {
+  Draft draft;
+  if (!files_begin(&draft, path, error))
+    return false;
+  fwrite(content, 1, length, draft.stream);
+  return files_commit(&draft, error);
+}
