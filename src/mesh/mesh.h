@@ -37,7 +37,7 @@ static inline int mesh_face_point(int orientation, int n, int i, int j) {
 }
 
 typedef struct {
-  char *name;
+  char *name;                           // "default" for the faces that a file leaves without a name
   const struct CaseBoundary *condition; // its section of the case; NULL for a bare mesh
   GlobalIndex face_count;               // over all ranks
 } MeshBoundary;
@@ -49,6 +49,7 @@ typedef struct Mesh {
   GlobalIndex global_count;
   GlobalIndex first_cell;
   LocalIndex cell_count;
+  GlobalIndex *rank_starts; // [ranks + 1] each rank's first_cell, then global_count
   MeshFace (*faces)[FACES]; // [cell_count]
   CellKind *kinds;          // [cell_count]
   // Other ranks' cells that share a face with an own cell, in global order.
@@ -58,6 +59,8 @@ typedef struct Mesh {
   // The same on all ranks. Periodic ones are not listed.
   int boundary_count;
   MeshBoundary *boundaries;
+  int join_count;
+  char **joins;         // [join_count] what was joined as periodic, for reports: "x_min and x_max"
   int degree;           // of the geometry
   double shortest_edge; // the least distance between two vertices of one cell, over all ranks
   struct Forest *forest;
@@ -66,10 +69,38 @@ typedef struct Mesh {
 // Collective. Builds the case's mesh and gives each boundary its condition. NULL on failure. The
 // case must outlive the mesh.
 Mesh *mesh_create(const struct Case *setup, MPI_Comm comm, Error *error);
+// Collective. A bare mesh from a Gmsh file. Only the file's own periodic faces are joined.
+Mesh *mesh_read(const char *path, MPI_Comm comm, Error *error);
 void mesh_destroy(Mesh *mesh);
+
+// Collective. The next coarser level, or NULL where there is none, or it would have a single cell
+// in a periodic direction, or a tangled one. The levels do not depend on the rank count, and may
+// be destroyed in any order. See mesh_parent.
+Mesh *mesh_coarsen(const Mesh *fine);
+
+// The global index of a cell's parent on the next coarser level. A parent lives on the rank of its
+// child 0, so at most the first seven cells of a rank have theirs elsewhere.
+static inline GlobalIndex mesh_parent(GlobalIndex cell) {
+  return cell / 8;
+}
+
+// Bit d is set where the cell fills the upper half of its parent along d. Their axes agree.
+static inline int mesh_child_position(GlobalIndex cell) {
+  return (int)(cell % 8);
+}
+
+// The rank that owns a cell.
+int mesh_owner(const Mesh *mesh, GlobalIndex cell);
 
 // An own cell's geometry: positions[(degree+1)^3] at the Gauss-Lobatto points of Mesh.degree.
 void mesh_cell_nodes(const Mesh *mesh, LocalIndex cell, double (*positions)[3]);
+
+// An own cell that is not curved is the image origin + xi[0] edges[0] + ... + xi[2] edges[2].
+typedef struct {
+  double origin[3];
+  double edges[3][3];
+} AffineCell;
+AffineCell mesh_affine_cell(const Mesh *mesh, LocalIndex cell);
 
 // Collective. Fills the ghosts' part of values[cell_count + ghost_count][width] from their owners.
 void mesh_fill_ghosts(const Mesh *mesh, int width, double *values);
