@@ -20,7 +20,7 @@ void analysis_destroy(Analysis *analysis);
 // further columns. It belongs to the analysis, so do not free it. Its names are valid from the
 // start, and hold users' text. analysis_measure renews its values and returns it.
 const Table *analysis_history(const Analysis *analysis);
-const Table *analysis_measure(Analysis *analysis);
+const Table *analysis_measure(Analysis *analysis, double time);
 
 // The L2 norm of a field's difference from [exact], and that over the norm of the exact field.
 // Where the exact field is zero, the two are equal.
