@@ -168,10 +168,12 @@ typedef struct {
   char *section;
   char *script; // as in CaseCatalyst.scripts
   char *field;
+  char *color; // the array that colours
   char *colormap;
   double level;
   double range[2];
-  double camera[3]; // the direction from the scene to the camera
+  double camera[3]; // its position
+  double focus[3];
   double up[3];
   double zoom;
   int size[2];
@@ -217,8 +219,9 @@ typedef struct {
   // Absolute paths, or the bare names of installed scripts. They need not exist.
   CaseList scripts;
   Cadence cadence;
-  int degree;      // that of the solution by default
-  char *live_host; // NULL when Live is off
+  int degree; // that of the solution by default
+  char *live; // "host:port"; this and its host are NULL when Live is off
+  char *live_host;
   int live_port;
   double timeout;      // seconds
   double live_timeout; // seconds
@@ -234,7 +237,7 @@ typedef struct {
 
 typedef struct {
   bool enabled;
-  Cadence cadence;
+  Cadence cadence; // neither by default
 } CaseSpectrum;
 
 typedef struct Case {

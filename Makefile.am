@@ -1,0 +1,59 @@
+# One non-recursive Makefile. Each folder lists its own files in a fragment.
+ACLOCAL_AMFLAGS = -I m4
+
+dependency_cflags = $(P4EST_CFLAGS) $(HYPRE_CFLAGS) $(INIH_CFLAGS) $(MUPARSER_CFLAGS) \
+  $(HDF5_CFLAGS) $(FFTW_CFLAGS) $(LAPACK_CFLAGS) $(CMOCKA_CFLAGS)
+dependency_libs = $(P4EST_LIBS) $(HYPRE_LIBS) $(INIH_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
+  $(FFTW_LIBS) $(LAPACK_LIBS)
+
+AM_CPPFLAGS = -D_GNU_SOURCE -DOMPI_SKIP_MPICXX -DMPICH_SKIP_MPICXX -include config.h \
+  -I$(top_srcdir)/src $(dependency_cflags)
+AM_CFLAGS = $(WHORL_CFLAGS) $(SIMD_CFLAGS) $(WARNING_FLAGS) $(SANITIZER_FLAGS)
+AM_CXXFLAGS = $(WARNING_FLAGS)
+ARFLAGS = cr
+
+noinst_LIBRARIES = libwhorl.a
+libwhorl_a_SOURCES =
+whorl_libs = libwhorl.a $(dependency_libs)
+
+unit_tests =
+serial_unit_tests =
+unit_support =
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST = bootstrap .clang-format
+
+include src/base/Makefile.inc
+include src/input/Makefile.inc
+include src/mesh/Makefile.inc
+include src/dg/Makefile.inc
+include src/linear/Makefile.inc
+include src/incompressible/Makefile.inc
+include src/compressible/Makefile.inc
+include src/analysis/Makefile.inc
+include src/output/Makefile.inc
+include src/insitu/Makefile.inc
+include src/app/Makefile.inc
+include report/Makefile.inc
+include validate/Makefile.inc
+include tests/Makefile.inc
+
+# These folders are shipped and installed whole.
+whole_folders = cases catalyst_scripts docs tests
+list_files = cd "$(srcdir)" && find $(1) -type f ! -path '*/.*' ! -path '*/__pycache__/*' \
+  ! -path '*.out/*' ! -name '*.o' ! -name '*.a' ! -name '*~' -name '*.*' 2>/dev/null
+copy_files = ($(call list_files,$(1))) | while read -r file; do \
+  $(MKDIR_P) "$(2)/$${file%/*}" && rm -f "$(2)/$$file" && \
+  $(INSTALL_DATA) "$(srcdir)/$$file" "$(2)/$$file" || exit 1; done
+remove_files = ($(call list_files,$(1))) | while read -r file; do rm -f "$(2)/$$file"; done
+
+dist-hook:
+	$(call copy_files,$(whole_folders),$(distdir))
+
+install-data-hook:
+	$(call copy_files,cases catalyst_scripts,$(DESTDIR)$(pkgdatadir))
+	$(call copy_files,docs,$(DESTDIR)$(docdir))
+
+uninstall-hook:
+	$(call remove_files,cases catalyst_scripts,$(DESTDIR)$(pkgdatadir))
+	$(call remove_files,docs,$(DESTDIR)$(docdir))

@@ -1,0 +1,201 @@
+"""Drives the built program. WHORL_BUILD names the build folder; the default is build/."""
+import csv
+import json
+import os
+import re
+import signal
+import subprocess
+import tempfile
+import textwrap
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy
+
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("WHORL_BUILD", SOURCE / "build")).resolve()
+WHORL = BUILD / "whorl"
+CASES = SOURCE / "cases"
+SCRIPTS = SOURCE / "catalyst_scripts"
+DEADLINE = 600  # seconds; only a hang should reach it, even on a loaded machine
+
+
+def configured(name):
+    """The value that configure gave to a variable of the Makefile."""
+    return re.search(rf"^{name} = ?(.*)$", (BUILD / "Makefile").read_text(), re.MULTILINE)[1]
+
+
+SANITIZED = configured("enable_sanitizers") == "yes"
+HAVE_PARAVIEW = bool(re.search(r'^S\["HAVE_PARAVIEW_TRUE"\]=""$',
+                               (BUILD / "config.status").read_text(), re.MULTILINE))
+
+
+def environment(**changes):
+    """No display, and an Open MPI that starts quickly and stays on this machine."""
+    values = {
+        "OMPI_MCA_pml": "ob1",
+        "OMPI_MCA_btl": "self,vader",
+        "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+        "OMPI_MCA_osc": "sm,pt2pt",
+        "OMPI_MCA_oob_tcp_if_include": "lo",
+        "OMPI_MCA_ess_singleton_isolated": "1",
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "OMPI_MCA_hwloc_base_binding_policy": "none",
+        "OMPI_MCA_mpi_yield_when_idle": "1",
+        "OMPI_MCA_odls_base_sigkill_timeout": "0",
+        "HWLOC_COMPONENTS": "-gl,-opencl",
+        "OPENBLAS_NUM_THREADS": "1",
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "ASAN_OPTIONS": "allocator_may_return_null=1",
+        "LSAN_OPTIONS": f"suppressions={SOURCE / 'tests/leaks.supp'}:print_suppressions=0",
+        "UBSAN_OPTIONS": "print_stacktrace=1",
+    }
+    if os.geteuid() == 0:
+        values.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    values = {**values, **os.environ, "DISPLAY": None, **changes}
+    return {name: str(value) for name, value in values.items() if value is not None}
+
+
+def launcher(ranks):
+    """What goes before a program to run it on this many ranks."""
+    return [configured("MPIEXEC"), "-np", str(ranks)] if ranks > 1 else []
+
+
+def wait_for(condition, what="the condition", deadline=DEADLINE):
+    """The first true value of condition()."""
+    end = time.monotonic() + deadline
+    while not (value := condition()):
+        assert time.monotonic() < end, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return value
+
+
+@dataclass
+class Result:
+    returncode: int
+    stdout: str
+    stderr: str
+
+    @property
+    def output(self):
+        return self.stdout + self.stderr
+
+
+class Process:
+    """A command in a session of its own. env holds changes; None removes a variable."""
+
+    def __init__(self, command, env=None, **options):
+        self.command = [str(word) for word in command]
+        self.logs = [tempfile.TemporaryFile(), tempfile.TemporaryFile()]
+        streams = {"stdin": subprocess.DEVNULL, "stdout": self.logs[0], "stderr": self.logs[1]}
+        self.popen = subprocess.Popen(self.command, env=environment(**(env or {})),
+                                      start_new_session=True, **{**streams, **options})
+        self.pid = self.popen.pid
+
+    def _read(self, index):
+        descriptor = self.logs[index].fileno()
+        return os.pread(descriptor, os.fstat(descriptor).st_size, 0).decode(errors="replace")
+
+    @property
+    def output(self):
+        """All that it has printed so far."""
+        return self._read(0) + self._read(1)
+
+    def running(self):
+        return self.popen.poll() is None
+
+    def members(self):
+        """The ids of the live processes in its session: the launcher, the ranks, their children."""
+        found = []
+        for path in Path("/proc").glob("[0-9]*/stat"):
+            try:
+                state, _, _, session = path.read_text().rpartition(")")[2].split()[:4]
+            except (OSError, ValueError):
+                continue
+            if int(session) == self.pid and state != "Z":
+                found.append(int(path.parent.name))
+        return found
+
+    def send_signal(self, number):
+        self.popen.send_signal(number)
+
+    def kill(self):
+        """Ends the whole session at once, as a batch system would."""
+        while members := self.members():
+            for member in members:
+                try:
+                    os.kill(member, signal.SIGKILL)
+                except ProcessLookupError:
+                    pass
+            time.sleep(0.01)
+        self.popen.wait()
+
+    def wait_for(self, condition, what="the condition", deadline=DEADLINE):
+        """As wait_for, but fails at once if the process ends first."""
+        def check():
+            running = self.running()
+            value = condition()
+            assert value or running, f"ended before {what}:\n{self.output}"
+            return value
+        return wait_for(check, what, deadline)
+
+    def wait(self, status=0, timeout=DEADLINE):
+        """Waits for the end, and checks the exit status unless that is None."""
+        try:
+            self.popen.wait(timeout)
+        except subprocess.TimeoutExpired:
+            self.kill()
+            raise AssertionError(f"{self.command} hung:\n{self.output}") from None
+        result = Result(self.popen.returncode, self._read(0), self._read(1))
+        assert status in (None, result.returncode), (
+            f"{self.command} ended with {result.returncode}, not {status}:\n{result.output}")
+        return result
+
+
+class Whorl:
+    """The program, with a folder to work in."""
+
+    def __init__(self, folder, program=WHORL):
+        self.folder = Path(folder)
+        self.program = program
+        self.processes = []
+
+    def start(self, *arguments, ranks=1, settings=None, **options):
+        """Starts it in the background. Each item of the dictionary `settings` becomes a --set."""
+        sets = [word for key, value in (settings or {}).items()
+                for word in ("--set", f"{key}={value}")]
+        command = [*launcher(ranks), self.program, *arguments, *sets]
+        self.processes.append(Process(command, **{"cwd": self.folder, **options}))
+        return self.processes[-1]
+
+    def __call__(self, *arguments, status=0, timeout=DEADLINE, **options):
+        """Runs it to the end, and checks the exit status."""
+        return self.start(*arguments, **options).wait(status, timeout)
+
+    def write(self, name, text):
+        """Writes a case or a script into the folder, without its common indentation."""
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    def close(self):
+        for process in self.processes:
+            process.kill()
+
+
+def read_csv(path):
+    """The columns of a table of numbers, as arrays by name."""
+    with open(path, newline="", encoding="utf-8") as file:
+        header, *rows = csv.reader(file)
+    table = numpy.array(rows, dtype=float).reshape(len(rows), len(header))
+    return dict(zip(header, table.T))
+
+
+def read_history(folder):
+    return read_csv(Path(folder) / "history.csv")
+
+
+def read_summary(folder):
+    return json.loads((Path(folder) / "summary.json").read_text(encoding="utf-8"))
