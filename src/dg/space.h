@@ -3,7 +3,8 @@
 // A field holds its values at the n = degree + 1 Gauss points per direction, as
 // Vec[batch][component][n^3], with one cell per lane. Cells are sorted by kind and otherwise keep
 // the mesh's order. Only the last batch can have spare lanes. They are exact copies of the last
-// cell, with its geometry, neighbours and values, so kernels need not care, and sums must skip them.
+// cell, with its geometry, neighbours and values, so kernels need not care, and sums must skip
+// them.
 #ifndef WHORL_DG_SPACE_H
 #define WHORL_DG_SPACE_H
 
@@ -13,6 +14,7 @@
 #include "base/simd.h"
 #include "mesh/mesh.h"
 
+typedef struct BoundaryFace BoundaryFace;
 typedef struct Geometry Geometry;
 typedef struct FacePlan FacePlan;
 
@@ -31,7 +33,11 @@ typedef struct Space {
   double volume;      // of the whole domain
   // [batch_count] the interior penalty on each face, without its factor (degree + 1)^2
   Vec (*penalties)[FACES];
-  FacePlan *plan; // for exchanging traces in double precision
+  // The batches' faces that have a lane on the boundary, in the order of the batches.
+  int boundary_face_count;
+  BoundaryFace *boundary_faces;
+  int32_t (*boundary_index)[FACES]; // [batch_count] into boundary_faces, or -1
+  FacePlan *plan;                   // for exchanging traces in double precision
 } Space;
 
 // Collective. The mesh must outlive the space.

@@ -1,5 +1,6 @@
 // Sum factorisation: one-dimensional matrices applied along the directions of a cell or a face.
-// These kernels are meant for sizes known at compile time; dg/transform.h has the rest.
+// These kernels are meant for sizes known at compile time. A source file that instantiates them
+// with run-time sizes defines WHORL_RUNTIME_SIZES before its first include.
 #ifndef WHORL_DG_TENSOR_H
 #define WHORL_DG_TENSOR_H
 
@@ -21,43 +22,65 @@ KERNEL void tensor_store(Update update, Pack *out, Pack value) {
   *out = update == ADD ? *out + value : value;
 }
 
-// out (+)= M in, for one line. All input is read before any output is written.
-KERNEL void tensor_line(Sweep m, Update update, const Pack *in, ptrdiff_t in_stride, Pack *out,
-                        ptrdiff_t out_stride) {
-#ifdef WHORL_SINGLE
-  const Real *even = m.split->even_single, *odd = m.split->odd_single;
-#else
-  const Real *even = m.split->even, *odd = m.split->odd;
-#endif
-  const int pairs = m.columns / 2, width = (m.columns + 1) / 2;
+// The even and odd parts of one line of input.
+typedef struct {
   Pack sum[MAX_POINTS / 2], difference[MAX_POINTS / 2];
-  sum[0] = difference[0] = (Pack){0};
+} Halves;
+
+// Row i of the product, and its mirror image.
+KERNEL void tensor_row_pair(Sweep m, Update update, int i, const Halves *in, Pack *out,
+                            ptrdiff_t stride) {
+  const int pairs = m.columns / 2, width = (m.columns + 1) / 2;
+#ifdef WHORL_SINGLE
+  const Real *even = m.split->even_single + i * width, *odd = m.split->odd_single + i * width;
+#else
+  const Real *even = m.split->even + i * width, *odd = m.split->odd + i * width;
+#endif
+  Pack e = even[0] * in->sum[0], o = odd[0] * in->difference[0];
   UNROLL
-  for (int j = 0; j < width; j++) {
-    Pack left = in[j * in_stride], right = in[(m.columns - 1 - j) * in_stride];
-    sum[j] = j < pairs ? left + right : left;
-    difference[j] = left - right;
+  for (int j = 1; j < width; j++) {
+    e += even[j] * in->sum[j];
+    if (j < pairs)
+      o += odd[j] * in->difference[j];
   }
-  UNROLL
-  for (int i = 0; i < (m.rows + 1) / 2; i++) {
-    Pack e = even[i * width] * sum[0], o = odd[i * width] * difference[0];
-    UNROLL
-    for (int j = 1; j < width; j++) {
-      e += even[i * width + j] * sum[j];
-      if (j < pairs)
-        o += odd[i * width + j] * difference[j];
-    }
-    if (2 * i + 1 == m.rows) {
-      tensor_store(update, &out[i * out_stride], m.parity == EVEN ? e : o);
-    } else {
-      tensor_store(update, &out[i * out_stride], e + o);
-      tensor_store(update, &out[(m.rows - 1 - i) * out_stride], m.parity == EVEN ? e - o : o - e);
-    }
+  if (2 * i + 1 == m.rows) {
+    tensor_store(update, &out[i * stride], m.parity == EVEN ? e : o);
+  } else {
+    tensor_store(update, &out[i * stride], e + o);
+    tensor_store(update, &out[(m.rows - 1 - i) * stride], m.parity == EVEN ? e - o : o - e);
   }
 }
 
+// out (+)= M in, for one line. All input is read before any output is written.
+KERNEL void tensor_line(Sweep m, Update update, const Pack *in, ptrdiff_t in_stride, Pack *out,
+                        ptrdiff_t out_stride) {
+  Halves halves;
+  halves.sum[0] = halves.difference[0] = (Pack){0};
+  UNROLL
+  for (int j = 0; j < (m.columns + 1) / 2; j++) {
+    Pack left = in[j * in_stride], right = in[(m.columns - 1 - j) * in_stride];
+    halves.sum[j] = j < m.columns / 2 ? left + right : left;
+    halves.difference[j] = left - right;
+  }
+  if (!__builtin_constant_p(m.rows)) {
+    for (int i = 0; i < (m.rows + 1) / 2; i++)
+      tensor_row_pair(m, update, i, &halves, out, out_stride);
+    return;
+  }
+  UNROLL
+  for (int i = 0; i < (m.rows + 1) / 2; i++)
+    tensor_row_pair(m, update, i, &halves, out, out_stride);
+}
+
+// tensor_sweep in double precision for any sizes, with the columns unrolled. In dg/transform.c.
+void transform_sweep(Sweep m, Update update, int inner, int outer, const Vec *in, Vec *out);
+
 // out[outer][rows][inner] (+)= M in[outer][columns][inner]. A square matrix may work in place.
 KERNEL void tensor_sweep(Sweep m, Update update, int inner, int outer, const Pack *in, Pack *out) {
+#if defined(WHORL_RUNTIME_SIZES) && !defined(WHORL_SINGLE)
+  transform_sweep(m, update, inner, outer, in, out);
+  return;
+#endif
   // A private copy of a small matrix cannot alias the output, so it stays in registers.
   Split local;
   const int entries = (m.rows + 1) / 2 * ((m.columns + 1) / 2);

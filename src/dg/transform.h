@@ -3,19 +3,28 @@
 #ifndef WHORL_DG_TRANSFORM_H
 #define WHORL_DG_TRANSFORM_H
 
-#include "dg/tensor.h"
+#include <stdbool.h>
 
-// As tensor_sweep.
-void transform_sweep(Sweep m, Update update, int inner, int outer, const Vec *in, Vec *out);
+#include "dg/tensor.h"
 
 // Values at the points basis->to, in a cell (which may be done in place) or on a face.
 void transform_cell(const Basis *basis, const Vec *in, Vec *out);
 void transform_face(const Basis *basis, const Vec *in, Vec *out);
 
-// The derivative along one reference direction, for a basis from a rule to itself.
+// The same for the derivative along one of the cell's or the face's coordinates.
+void transform_cell_derivative(const Basis *basis, int direction, const Vec *in, Vec *out);
+void transform_face_derivative(const Basis *basis, int direction, const Vec *in, Vec *out);
+
+// The derivative along one reference direction, in a single sweep, for a basis from a rule to
+// itself.
 void transform_derivative(const Basis *basis, int direction, const Vec *in, Vec *out);
 
 // A cell's values on one of its faces, at the points basis->from.
 void transform_trace(const Basis *basis, int face, const Vec *cell, Vec *out);
+// The same for the derivative along the reference coordinate that crosses the face.
+void transform_trace_derivative(const Basis *basis, int face, const Vec *cell, Vec *out);
+
+// The three reference derivatives on a face, at the points basis->to: out[3][count^2].
+void transform_face_gradient(const Basis *basis, int face, const Vec *cell, Vec *out);
 
 #endif

@@ -1,0 +1,49 @@
+// One pass over all batches, in which each sees its neighbours' traces.
+//
+// An operator chooses what a record holds: `fields` arrays of points^2 vectors, at symmetric points
+// of the face in the publishing cell's own coordinates. Records must not depend on the cell's
+// orientation in any other way. Batches with no neighbour on another rank come first, while the
+// messages travel.
+#ifndef WHORL_DG_TRACES_H
+#define WHORL_DG_TRACES_H
+
+#include "dg/plan.h"
+
+// The pass in progress.
+typedef struct {
+  const FacePlan *plan;
+  int points, fields;
+  size_t stride; // vectors from one slot to the next
+} Traces;
+
+typedef struct {
+  int points, fields;
+  // May be NULL. Called once for each batch, before anything else is called for it.
+  void (*prepare)(void *context, LocalIndex batch);
+  // Fills record[fields][points^2]. Called once for each face, boundaries included.
+  void (*publish)(void *context, LocalIndex batch, int face, void *record);
+  // Called once for each batch, after its own and its neighbours' faces were published. It may
+  // therefore overwrite what the batch's records were made from.
+  void (*visit)(void *context, LocalIndex batch, const Traces *traces);
+} TraceHooks;
+
+// Collective. Passes on one plan cannot be nested.
+void traces_pass(FacePlan *plan, const TraceHooks *hooks, void *context);
+
+// During a visit: what the batch itself published on a face.
+static inline const void *traces_own(const Traces *traces, LocalIndex batch, int face) {
+  return traces->plan->pool + traces->plan->slots[batch * FACES + face] * traces->stride;
+}
+
+// During a visit: what the neighbours published, moved to this batch's lanes and points. Lanes on
+// the boundary get the batch's own record.
+void traces_gather(const Traces *traces, LocalIndex batch, int face, void *record);
+
+// What this process has sent so far.
+typedef struct {
+  int64_t passes, messages, bytes;
+} Traffic;
+
+Traffic traces_traffic(void);
+
+#endif
