@@ -1,9 +1,20 @@
 libwhorl_a_SOURCES += \
+  src/dg/boundary.c \
+  src/dg/boundary.h \
+  src/dg/field.c \
+  src/dg/field.h \
+  src/dg/geometry.c \
   src/dg/geometry.h \
   src/dg/matrix.c \
   src/dg/matrix.h \
+  src/dg/plan.c \
+  src/dg/plan.h \
   src/dg/solver.h \
+  src/dg/space.c \
   src/dg/space.h \
   src/dg/tensor.h \
+  src/dg/traces.c \
+  src/dg/traces.h \
+  src/dg/transform.c \
   src/dg/transform.h \
   src/dg/workload.h
