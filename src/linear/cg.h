@@ -1,0 +1,45 @@
+// Conjugate gradients with a cell-local preconditioner. An iteration is one pass over the batches,
+// with the vector updates, the preconditioner and the dot products inside it, and one reduction.
+#ifndef WHORL_LINEAR_CG_H
+#define WHORL_LINEAR_CG_H
+
+#include "dg/traces.h"
+#include "linear/convergence.h"
+#include "linear/workspace.h"
+
+// A system's kernels in one precision. `in` and `out` are one batch's Pack[components][nodes], and
+// never the same array. In single precision, batches are those of linear/packs.h.
+typedef struct {
+  void *context;
+  int points, fields; // of a record, as in TraceHooks
+  void (*publish)(void *context, LocalIndex batch, int face, const void *in, void *record);
+  // out = A in, in weak form: the mass matrix is part of A, and A is symmetric.
+  void (*apply)(void *context, LocalIndex batch, const Traces *traces, const void *in, void *out);
+  // out = P in, with P symmetric and near the inverse of A.
+  void (*precondition)(void *context, LocalIndex batch, const void *in, void *out);
+} CellKernels;
+
+// With `single` kernels, corrections are found in single precision and only residuals are computed
+// in double: once for a loose tolerance, and again after every four digits. `full.precondition` is
+// then not needed. Without them (single.apply is NULL), everything runs in double precision.
+typedef struct {
+  const Space *space;
+  int components;
+  CellKernels full, single;
+} System;
+
+// Collective. Improves `solution`, which holds the initial guess. Both fields are
+// Vec[batch][components][nodes], and must not lie in the workspace.
+Outcome cg_solve(const System *system, Workspace *workspace, const Goal *goal, const Vec *right,
+                 Vec *solution);
+
+// Collective. out = A in, in double precision.
+void system_apply(const System *system, const Vec *in, Vec *out);
+
+// Collective. residual = right - A solution. Gives the norms of the residual and the right side.
+typedef struct {
+  double residual, right;
+} Norms;
+Norms system_residual(const System *system, const Vec *right, const Vec *solution, Vec *residual);
+
+#endif

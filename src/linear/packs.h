@@ -1,0 +1,101 @@
+// Batches in either precision. A single-precision batch spans two of the space's.
+#ifndef WHORL_LINEAR_PACKS_H
+#define WHORL_LINEAR_PACKS_H
+
+#include "dg/space.h"
+
+// The name that a function gets in the precision of the file being compiled.
+#ifdef WHORL_SINGLE
+#define PRECISE(name) name##_single
+#else
+#define PRECISE(name) name##_double
+#endif
+
+// How many of the space's batches one batch of this precision spans.
+enum { PACK_SPAN = PACK_LANES / LANES };
+
+typedef float HalfSingle __attribute__((vector_size(SIMD_BYTES / 2)));
+
+#if SIMD_BYTES == 64
+#define LOW_LANES 0, 1, 2, 3, 4, 5, 6, 7
+#define HIGH_LANES 8, 9, 10, 11, 12, 13, 14, 15
+#elif SIMD_BYTES == 32
+#define LOW_LANES 0, 1, 2, 3
+#define HIGH_LANES 4, 5, 6, 7
+#else
+#define LOW_LANES 0, 1
+#define HIGH_LANES 2, 3
+#endif
+
+// The two halves of a single-precision vector.
+KERNEL VecSingle single_join(Vec low, Vec high) {
+  return __builtin_shufflevector(__builtin_convertvector(low, HalfSingle),
+                                 __builtin_convertvector(high, HalfSingle), LOW_LANES, HIGH_LANES);
+}
+
+KERNEL Vec single_low(VecSingle a) {
+  return __builtin_convertvector(__builtin_shufflevector(a, a, LOW_LANES), Vec);
+}
+
+KERNEL Vec single_high(VecSingle a) {
+  return __builtin_convertvector(__builtin_shufflevector(a, a, HIGH_LANES), Vec);
+}
+
+static inline LocalIndex pack_count(const Space *space) {
+  return (space->batch_count + PACK_SPAN - 1) / PACK_SPAN;
+}
+
+// The last of the space's batches in a batch of this precision. It has the most general kind.
+static inline LocalIndex pack_last(const Space *space, LocalIndex batch) {
+  const LocalIndex last = batch * PACK_SPAN + PACK_SPAN - 1;
+  return last < space->batch_count ? last : space->batch_count - 1;
+}
+
+// The sum over the lanes that are not spare.
+static inline double pack_sum(const Space *space, LocalIndex batch, Pack a) {
+  const LocalIndex left = space->mesh->cell_count - batch * PACK_LANES;
+  for (LocalIndex lane = left; lane < PACK_LANES; lane++)
+    a[lane] = 0;
+#ifdef WHORL_SINGLE
+  const Vec halves = single_low(a) + single_high(a);
+#else
+  const Vec halves = a;
+#endif
+  double sums[2] = {0, 0};
+  UNROLL
+  for (int lane = 0; lane < LANES; lane++)
+    sums[lane % 2] += halves[lane];
+  return sums[0] + sums[1];
+}
+
+// One vector of a batch, from those of the space's batches batch * PACK_SPAN and pack_last.
+KERNEL Pack pack_join(const Space *space, LocalIndex batch, Vec first, Vec last) {
+#ifdef WHORL_SINGLE
+  return single_join(first, 2 * batch + 1 < space->batch_count ? last : vec_all(last[LANES - 1]));
+#else
+  (void)space, (void)batch, (void)last;
+  return first;
+#endif
+}
+
+// out[length] = scale * field, for one batch. The field has `stride` vectors per batch of the
+// space.
+KERNEL void pack_load(const Space *space, LocalIndex batch, const Vec *field, size_t stride,
+                      int length, double scale, Pack *out) {
+  const Vec *first = field + (size_t)batch * PACK_SPAN * stride;
+  const Vec *last = field + pack_last(space, batch) * stride;
+  for (int i = 0; i < length; i++)
+    out[i] = pack_join(space, batch, scale * first[i], scale * last[i]);
+}
+
+// The lanes of `a` that belong to the space's batch number `part` within its batch.
+KERNEL Vec pack_part(Pack a, int part) {
+#ifdef WHORL_SINGLE
+  return part ? single_high(a) : single_low(a);
+#else
+  (void)part;
+  return a;
+#endif
+}
+
+#endif

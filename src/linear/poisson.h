@@ -1,0 +1,27 @@
+// The Poisson solver: conjugate gradients around a single-precision multigrid cycle.
+#ifndef WHORL_LINEAR_POISSON_H
+#define WHORL_LINEAR_POISSON_H
+
+#include "linear/laplace.h"
+
+typedef struct Multigrid Multigrid;
+
+typedef struct {
+  Laplace *laplace; // A alone, for one component
+  Workspace *workspace;
+  Multigrid *multigrid;
+  bool singular; // there is no Dirichlet face
+} Poisson;
+
+// Collective. Copies conditions[mesh->boundary_count]. The space and the workspace must outlive it.
+Poisson *poisson_create(const Space *space, const Condition *conditions, Workspace *workspace);
+void poisson_destroy(Poisson *poisson);
+
+// Collective. Improves `solution`, which holds the initial guess. If the problem is singular, a
+// uniform source is taken off the right side to make it solvable, and the solution gets zero mean.
+Outcome poisson_solve(Poisson *poisson, const Goal *goal, const Vec *right, Vec *solution);
+
+// Collective. out = one cycle applied to `in`, which is near the inverse of A.
+void poisson_cycle(Poisson *poisson, const Vec *in, Vec *out);
+
+#endif
