@@ -4,28 +4,18 @@
 #ifndef WHORL_INSITU_INSITU_H
 #define WHORL_INSITU_INSITU_H
 
-#include "base/error.h"
-#include "dg/solver.h"
-
-struct Case;
-struct Statistics;
+#include "analysis/sample.h"
+#include "output/cadence.h"
 
 typedef struct InSitu InSitu;
 
-// Where the parts that belong to the program are: absolute paths, which need not exist.
-typedef struct {
-  const char *scripts; // the folder of the shipped views
-  const char *plugin;  // the folder of the ParaView plug-in and its Python package
-} InSituPlaces;
-
 // All that is pointed to must outlive the InSitu.
 typedef struct {
-  const struct Case *setup; // gives catalyst.* and the [view NAME] sections
+  const Case *setup; // gives catalyst.* and the [view NAME] sections
   Solver *solver;
-  const struct Statistics *statistics; // the source of the mean fields, or NULL
-  const char *directory;               // the run's; it must exist
-  InSituPlaces places;
-  // Scripts beside the case's own: paths from the working directory, or names of shipped views.
+  const Means *means;    // may be NULL
+  const char *directory; // the run's; it must exist
+  // For insitu_render: paths from the working directory, or names of views.
   int script_count;
   const char *const *scripts;
   // What insitu_state gave for the checkpoint that is being resumed. NULL for a fresh run.
@@ -35,15 +25,9 @@ typedef struct {
   // Prints an error and ends the whole job with its status. The watchdog calls it from its own
   // thread, while the main thread is stuck in ParaView or MPI: use write() and _exit(), no MPI.
   void (*fail)(const Error *error);
+  // Whether this rank has been asked to stop, which ends a viewer's pause. May be NULL.
+  bool (*stopping)(void);
 } InSituSetup;
-
-// The state of the run at which views are called.
-typedef struct {
-  long step;
-  double time;
-  double previous_time; // of the step before; equal to `time` at step 0
-  bool last;            // the step reaches time.end
-} InSituMoment;
 
 // Wall-clock seconds on this rank.
 typedef struct {
@@ -53,7 +37,7 @@ typedef struct {
   long calls;     // steps at which the adaptor ran
 } InSituTimes;
 
-// Collective. Checks that the scripts of the case and of the command line exist and compile, and
+// Collective. Checks that the case's scripts exist and compile, and
 // that there is a way to render them. It writes nothing, and needs neither `solver`, `directory`
 // nor `state`: call it before the directory is touched, and for `whorl check`.
 bool insitu_check(const InSituSetup *setup, MPI_Comm comm, Error *error);
@@ -65,7 +49,7 @@ InSitu *insitu_create(const InSituSetup *setup, Error *error);
 // Call at step 0 of a fresh run and after every step, before a checkpoint of that step is written.
 // Serves attach and detach, and runs what is due. A view that fails is reported and switched off,
 // which is no error.
-bool insitu_step(InSitu *insitu, const InSituMoment *moment, Error *error);
+bool insitu_step(InSitu *insitu, const Moment *moment, Error *error);
 
 // Text for a checkpoint to keep, the same on all ranks. Release it with free().
 char *insitu_state(InSitu *insitu);
@@ -78,15 +62,14 @@ void insitu_destroy(InSitu *insitu);
 // Collective. For `whorl render`: runs setup->scripts, and not the case's own, once on the solver's
 // present state. Shipped views write render/NAME.png. It leaves frames and attached views alone,
 // so a run may be using the directory. A view that fails is an error.
-bool insitu_render(const InSituSetup *setup, const InSituMoment *moment, Error *error);
+bool insitu_render(const InSituSetup *setup, const Moment *moment, Error *error);
 
 // Removes what views keep in a run's directory, for --overwrite. Call it on one rank.
 bool insitu_remove_results(const char *directory, Error *error);
 
 // For `whorl attach` and `whorl detach`, which need no MPI. The caller has checked that a run is
 // using the directory. On success *reply is a message for the user; release it with free().
-bool insitu_attach(const char *directory, const char *script, const InSituPlaces *places,
-                   char **reply, Error *error);
+bool insitu_attach(const char *directory, const char *script, char **reply, Error *error);
 bool insitu_detach(const char *directory, const char *script, char **reply, Error *error);
 
 #endif
