@@ -1,0 +1,124 @@
+#include "mesh/blocks.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+Blocks *blocks_new(const Case *setup, LocalIndex count) {
+  Blocks *blocks = NEW(Blocks, 1);
+  blocks->setup = setup;
+  blocks->count = count;
+  blocks->faces = memory_new(count, sizeof *blocks->faces);
+  blocks->periodic = NEW(uint8_t, count);
+  for (LocalIndex block = 0; block < count; block++)
+    for (int face = 0; face < FACES; face++)
+      blocks->faces[block][face] = (MeshFace){.cell = -1, .boundary = -1};
+  return blocks;
+}
+
+void blocks_destroy(Blocks *blocks) {
+  if (!blocks)
+    return;
+  if (blocks->layout.data)
+    blocks->layout.release(blocks->layout.data);
+  for (int patch = 0; patch < blocks->patch_count; patch++)
+    free(blocks->patches[patch].name);
+  for (int join = 0; join < blocks->join_count; join++)
+    free(blocks->joins[join]);
+  free(blocks->patches);
+  free(blocks->joins);
+  free(blocks->faces);
+  free(blocks->periodic);
+  free(blocks);
+}
+
+int blocks_add_patch(Blocks *blocks, const char *name, int number) {
+  blocks->patches = memory_resize(blocks->patches, blocks->patch_count + 1, sizeof(Patch));
+  blocks->patches[blocks->patch_count] =
+      (Patch){.name = memory_format("%s", name), .number = number, .partner = -1};
+  return blocks->patch_count++;
+}
+
+// The orientation of the same two faces, seen from the other side.
+static int reverse_orientation(int orientation) {
+  if (!(orientation & 4))
+    return orientation;
+  return 4 | (orientation & 1) << 1 | (orientation & 2) >> 1;
+}
+
+void blocks_join(Blocks *blocks, LocalIndex block, int face, MeshFace behind, bool periodic) {
+  behind.boundary = -1;
+  blocks->faces[block][face] = behind;
+  blocks->faces[behind.cell][behind.face] =
+      (MeshFace){block, -1, (uint8_t)face, (uint8_t)reverse_orientation(behind.orientation)};
+  if (periodic) {
+    blocks->periodic[block] |= 1 << face;
+    blocks->periodic[behind.cell] |= 1 << behind.face;
+  }
+}
+
+void blocks_note_join(Blocks *blocks, int patch, int partner) {
+  Patch *first = &blocks->patches[patch < partner ? patch : partner];
+  Patch *second = &blocks->patches[patch < partner ? partner : patch];
+  if (first->joined && second->joined)
+    return;
+  first->joined = true;
+  second->joined = true;
+  blocks->joins = memory_resize(blocks->joins, blocks->join_count + 1, sizeof(char *));
+  blocks->joins[blocks->join_count++] = first == second
+                                            ? memory_format("faces of %s", first->name)
+                                            : memory_format("%s and %s", first->name, second->name);
+}
+
+bool blocks_are_mapped(const Case *setup) {
+  for (int d = 0; setup && d < 3; d++)
+    if (expression_is_given(setup->mesh.map[d]))
+      return true;
+  return false;
+}
+
+int blocks_degree(const Case *setup, int fallback) {
+  return setup && setup->mesh.degree > 0 ? setup->mesh.degree : fallback;
+}
+
+void blocks_place(const Blocks *blocks, LocalIndex block, const Grid *grid, Point *positions) {
+  blocks->layout.place(blocks->layout.data, block, grid, positions);
+  if (!blocks_are_mapped(blocks->setup))
+    return;
+  Expression *const *map = blocks->setup->mesh.map;
+  for (int point = 0; point < grid->count * grid->count * grid->count; point++) {
+    Point unmapped;
+    memcpy(unmapped, positions[point], sizeof unmapped);
+    for (int d = 0; d < 3; d++)
+      if (expression_is_given(map[d]))
+        expression_evaluate(map[d], unmapped, 0, &positions[point][d]);
+  }
+}
+
+void blocks_point(const Blocks *blocks, LocalIndex block, const Point xi, Point position) {
+  const Grid grid = {1, {{xi[0]}, {xi[1]}, {xi[2]}}};
+  Point placed[1];
+  blocks_place(blocks, block, &grid, placed);
+  memcpy(position, placed[0], sizeof(Point));
+}
+
+void blocks_face_centre(const Blocks *blocks, LocalIndex block, int face, Point centre) {
+  Point xi = {0.5, 0.5, 0.5};
+  xi[face / 2] = face % 2;
+  blocks_point(blocks, block, xi, centre);
+}
+
+void blocks_magnitudes(const Blocks *blocks, Point magnitudes) {
+  static const Grid corners = {2, {{0, 1}, {0, 1}, {0, 1}}};
+  static const Point middle = {0.5, 0.5, 0.5};
+  memset(magnitudes, 0, sizeof(Point));
+  for (LocalIndex block = 0; block < blocks->count; block++) {
+    Point positions[9];
+    blocks_place(blocks, block, &corners, positions);
+    blocks_point(blocks, block, middle, positions[8]);
+    for (int point = 0; point < 9; point++)
+      for (int d = 0; d < 3; d++)
+        if (fabs(positions[point][d]) > magnitudes[d])
+          magnitudes[d] = fabs(positions[point][d]);
+  }
+}

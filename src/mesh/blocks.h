@@ -1,0 +1,90 @@
+// The unrefined mesh, which every rank holds whole. A generator or a file makes the blocks, and
+// each becomes a tree of the forest: halved `level` times, it gives the case's cells.
+#ifndef WHORL_MESH_BLOCKS_H
+#define WHORL_MESH_BLOCKS_H
+
+#include "input/case.h"
+#include "mesh/shape.h"
+#include "mesh/survey.h"
+
+// What p4est's 32-bit indices allow: the blocks, and the halvings of one.
+enum { MAX_BLOCKS = INT32_MAX / 12, MAX_LEVEL = 18 };
+
+// A named set of faces. It becomes a boundary if any are left after the periodic ones are joined.
+typedef struct {
+  char *name;
+  int number; // of its physical group in a file, else 0
+  const CaseBoundary *condition;
+  int partner; // the patch that the case pairs it with, or -1
+  bool joined; // whether some of its faces became periodic
+  GlobalIndex face_count;
+} Patch;
+
+// Tensor-product points in a block's reference coordinates.
+typedef struct {
+  int count; // per direction
+  double points[3][MAX_NODES];
+} Grid;
+
+// Where the blocks lie, before the case's map.
+typedef struct {
+  void *data;
+  void (*place)(void *data, LocalIndex block, const Grid *grid, Point *positions);
+  void (*release)(void *data);
+} Layout;
+
+typedef struct Blocks {
+  const Case *setup; // NULL for a bare mesh
+  LocalIndex count;
+  int level;
+  int degree;               // of the geometry
+  MeshFace (*faces)[FACES]; // [count]; `boundary` is an index into `patches`
+  uint8_t *periodic;        // [count] bit f is set where face f is periodic
+  int patch_count;
+  Patch *patches;
+  int join_count;
+  char **joins;
+  Layout layout;
+  bool affine; // whether the layout is known to make every block affine
+  MeshBox box; // has no cells unless the blocks are a box, periodic in all directions
+  int users;   // the levels that share the blocks
+} Blocks;
+
+// Collective. The case's blocks, with only the patches that are boundaries. NULL on failure.
+Blocks *blocks_create(const Case *setup, MPI_Comm comm, Error *error);
+
+// Blocks with no neighbours, patches or layout yet.
+Blocks *blocks_new(const Case *setup, LocalIndex count);
+void blocks_destroy(Blocks *blocks);
+
+// Returns the new patch's index.
+int blocks_add_patch(Blocks *blocks, const char *name, int number);
+
+// Makes `behind` the neighbour across a face, and the other way round.
+void blocks_join(Blocks *blocks, LocalIndex block, int face, MeshFace behind, bool periodic);
+
+// Notes that faces of these two patches were joined.
+void blocks_note_join(Blocks *blocks, int patch, int partner);
+
+// Whether the case has a map.
+bool blocks_are_mapped(const Case *setup);
+
+// The degree of the geometry, given what it would be if the case did not say.
+int blocks_degree(const Case *setup, int fallback);
+
+// Fills positions[grid->count^3], with the case's map applied. They may not be finite.
+void blocks_place(const Blocks *blocks, LocalIndex block, const Grid *grid, Point *positions);
+
+// The mapped position of one point of a block.
+void blocks_point(const Blocks *blocks, LocalIndex block, const Point xi, Point position);
+
+// The mapped position of the middle of a block's face.
+void blocks_face_centre(const Blocks *blocks, LocalIndex block, int face, Point centre);
+
+// The largest absolute value of each mapped coordinate, over the blocks' corners and middles.
+void blocks_magnitudes(const Blocks *blocks, Point magnitudes);
+
+// Collective. Makes a mesh of the blocks, and takes them over even if it fails.
+Mesh *mesh_from_blocks(Blocks *blocks, MPI_Comm comm, Error *error);
+
+#endif

@@ -1,0 +1,220 @@
+#include "mesh/conditions.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+
+static const CaseBoundary *default_condition(const Blocks *blocks) {
+  return blocks->setup ? case_find_boundary(blocks->setup, "default") : NULL;
+}
+
+static bool is_periodic(const CaseBoundary *condition) {
+  return condition && condition->type == BOUNDARY_PERIODIC;
+}
+
+// By name, or else by number. -1 if there is none.
+static int find_patch(const Blocks *blocks, const char *name) {
+  for (int patch = 0; patch < blocks->patch_count; patch++)
+    if (strcasecmp(blocks->patches[patch].name, name) == 0)
+      return patch;
+  char *end;
+  const long number = strtol(name, &end, 10);
+  for (int patch = 0; *end == '\0' && number != 0 && patch < blocks->patch_count; patch++)
+    if (blocks->patches[patch].number == number)
+      return patch;
+  return -1;
+}
+
+static bool refuse_unknown(const Blocks *blocks, const CaseBoundary *section, const char *key,
+                           const char *name, Error *error) {
+  char names[ERROR_LENGTH / 2] = "";
+  for (int patch = 0; patch < blocks->patch_count; patch++) {
+    const size_t used = strlen(names);
+    snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "",
+             blocks->patches[patch].name);
+  }
+  return case_error(blocks->setup, section->section, key, error,
+                    "the mesh has no boundary '%s'; use one of: %s", name, names);
+}
+
+static bool attach_section(Blocks *blocks, const CaseBoundary *section, Error *error) {
+  const int index = find_patch(blocks, section->name);
+  if (index < 0)
+    return refuse_unknown(blocks, section, NULL, section->name, error);
+  Patch *patch = &blocks->patches[index];
+  if (patch->condition)
+    return case_error(blocks->setup, section->section, NULL, error,
+                      "[%s] names the same boundary; remove one of the two sections",
+                      patch->condition->section);
+  patch->condition = section;
+  return true;
+}
+
+static bool attach_partner(Blocks *blocks, int index, Error *error) {
+  Patch *patch = &blocks->patches[index];
+  const CaseBoundary *section = patch->condition;
+  const int other = find_patch(blocks, section->partner);
+  if (other < 0)
+    return refuse_unknown(blocks, section, "partner", section->partner, error);
+  Patch *partner = &blocks->patches[other];
+  if (other == index)
+    return case_error(blocks->setup, section->section, "partner", error,
+                      "a boundary cannot be its own partner; name the opposite one");
+  if (conditions_forbid_periodic(blocks, other))
+    return case_error(blocks->setup, section->section, "partner", error,
+                      "'%s' has type %s; make it periodic too, or remove its section",
+                      partner->name, case_boundary_words[partner->condition->type]);
+  const bool taken = partner->partner >= 0 && partner->partner != index;
+  if (taken || (patch->partner >= 0 && patch->partner != other)) {
+    const Patch *paired = taken ? partner : patch;
+    return case_error(blocks->setup, section->section, "partner", error,
+                      "'%s' is paired with '%s' already; give each boundary one partner",
+                      paired->name, blocks->patches[paired->partner].name);
+  }
+  patch->partner = other;
+  partner->partner = index;
+  return true;
+}
+
+bool conditions_attach(Blocks *blocks, Error *error) {
+  const Case *setup = blocks->setup;
+  const CaseBoundary *fallback = default_condition(blocks);
+  if (fallback && fallback->partner)
+    return case_error(setup, fallback->section, "partner", error,
+                      "the default has no partner; give each periodic pair a section of its own");
+  for (int i = 0; setup && i < setup->boundary_count; i++)
+    if (&setup->boundaries[i] != fallback && !attach_section(blocks, &setup->boundaries[i], error))
+      return false;
+  for (int patch = 0; patch < blocks->patch_count; patch++) {
+    const CaseBoundary *section = blocks->patches[patch].condition;
+    if (is_periodic(section) && section->partner && !attach_partner(blocks, patch, error))
+      return false;
+  }
+  return true;
+}
+
+bool conditions_ask_periodic(const Blocks *blocks, int patch) {
+  const CaseBoundary *own = blocks->patches[patch].condition;
+  return blocks->patches[patch].partner >= 0 || is_periodic(own ? own : default_condition(blocks));
+}
+
+bool conditions_forbid_periodic(const Blocks *blocks, int patch) {
+  const CaseBoundary *own = blocks->patches[patch].condition;
+  return own && !is_periodic(own);
+}
+
+static bool check_side(const Blocks *blocks, int side, int opposite, bool listed, Error *error) {
+  const Patch *patch = &blocks->patches[side];
+  const char *opposite_name = blocks->patches[opposite].name;
+  if (conditions_forbid_periodic(blocks, side) && listed)
+    return case_error(blocks->setup, patch->condition->section, NULL, error,
+                      "mesh.periodic joins '%s' to '%s'; remove this section, or that direction "
+                      "from mesh.periodic",
+                      patch->name, opposite_name);
+  if (conditions_forbid_periodic(blocks, side))
+    return case_error(blocks->setup, patch->condition->section, "type", error,
+                      "the opposite boundary '%s' is periodic; make both periodic or neither",
+                      opposite_name);
+  if (patch->partner < 0 || patch->partner == opposite)
+    return true;
+  const Patch *partner = &blocks->patches[patch->partner];
+  const Patch *culprit = patch->condition && patch->condition->partner ? patch : partner;
+  return case_error(blocks->setup, culprit->condition->section, "partner", error,
+                    "'%s' is not a shifted copy of '%s'; its partner must be '%s'", patch->name,
+                    partner->name, opposite_name);
+}
+
+bool conditions_pair(Blocks *blocks, int lower, int upper, bool *periodic, Error *error) {
+  const bool listed = *periodic;
+  if (!listed && !conditions_ask_periodic(blocks, lower) && !conditions_ask_periodic(blocks, upper))
+    return true;
+  if (!check_side(blocks, lower, upper, listed, error) ||
+      !check_side(blocks, upper, lower, listed, error))
+    return false;
+  *periodic = true;
+  blocks_note_join(blocks, lower, upper);
+  return true;
+}
+
+// The middle of the first face of a patch that has one.
+static void locate_patch(const Blocks *blocks, int patch, Point position) {
+  for (LocalIndex block = 0; block < blocks->count; block++)
+    for (int face = 0; face < FACES; face++)
+      if (blocks->faces[block][face].boundary == patch) {
+        blocks_face_centre(blocks, block, face, position);
+        return;
+      }
+}
+
+static bool refuse_uncovered(const Blocks *blocks, int index, Error *error) {
+  const Patch *patch = &blocks->patches[index];
+  const long long count = patch->face_count;
+  Point at = {0};
+  locate_patch(blocks, index, at);
+  if (patch->condition)
+    return case_error(blocks->setup, patch->condition->section, "type", error,
+                      "nothing pairs the face of '%s' at " POINT_FORMAT " with another; name the "
+                      "boundary that is its shifted copy with 'partner = NAME' (periodicity by "
+                      "rotation is not supported), or choose another type",
+                      patch->name, POINT_VALUES(at));
+  if (strcasecmp(patch->name, "default") == 0)
+    return error_set(error, STATUS_INPUT,
+                     "%s: %lld boundary faces are in no physical surface and have no condition, "
+                     "one at " POINT_FORMAT "; add a [boundary default] section with a type, or "
+                     "put them into a Physical Surface in Gmsh",
+                     blocks->setup->path, count, POINT_VALUES(at));
+  return error_set(error, STATUS_INPUT,
+                   "%s: boundary '%s' has no condition (it has a face at " POINT_FORMAT "); add a "
+                   "[boundary %s] section with a type, or a [boundary default] section",
+                   blocks->setup->path, patch->name, POINT_VALUES(at), patch->name);
+}
+
+static bool complete_patch(Blocks *blocks, int index, Error *error) {
+  Patch *patch = &blocks->patches[index];
+  if (patch->face_count == 0 && patch->condition && !patch->joined)
+    return case_error(blocks->setup, patch->condition->section, NULL, error,
+                      "surface '%s' has no face on the boundary, so a condition would have no "
+                      "effect; remove this section",
+                      patch->name);
+  if (patch->face_count == 0)
+    return true;
+  if (!patch->condition && patch->partner >= 0)
+    patch->condition = blocks->patches[patch->partner].condition;
+  if (!patch->condition)
+    patch->condition = default_condition(blocks);
+  if (!patch->condition || is_periodic(patch->condition))
+    return refuse_uncovered(blocks, index, error);
+  return true;
+}
+
+static void drop_empty_patches(Blocks *blocks) {
+  int16_t *renumbered = NEW(int16_t, blocks->patch_count);
+  int kept = 0;
+  for (int patch = 0; patch < blocks->patch_count; patch++) {
+    renumbered[patch] = (int16_t)kept;
+    if (blocks->patches[patch].face_count > 0)
+      blocks->patches[kept++] = blocks->patches[patch];
+    else
+      free(blocks->patches[patch].name);
+  }
+  blocks->patch_count = kept;
+  for (LocalIndex block = 0; block < blocks->count; block++)
+    for (MeshFace *face = blocks->faces[block]; face < blocks->faces[block] + FACES; face++)
+      if (face->cell < 0)
+        face->boundary = renumbered[face->boundary];
+  free(renumbered);
+}
+
+bool conditions_finish(Blocks *blocks, Error *error) {
+  for (LocalIndex block = 0; block < blocks->count; block++)
+    for (int face = 0; face < FACES; face++)
+      if (blocks->faces[block][face].cell < 0)
+        blocks->patches[blocks->faces[block][face].boundary].face_count++;
+  for (int patch = 0; blocks->setup && patch < blocks->patch_count; patch++)
+    if (!complete_patch(blocks, patch, error))
+      return false;
+  drop_empty_patches(blocks);
+  return true;
+}

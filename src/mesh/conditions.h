@@ -1,0 +1,24 @@
+// Binds the [boundary] sections of a case to the patches of its blocks. For a bare mesh, which has
+// no case, nothing is bound and nothing is refused.
+#ifndef WHORL_MESH_CONDITIONS_H
+#define WHORL_MESH_CONDITIONS_H
+
+#include "mesh/blocks.h"
+
+// First step: gives each patch the section that names it, and pairs the partners.
+bool conditions_attach(Blocks *blocks, Error *error);
+
+// Whether a patch's section, or its partner's, or else the default one, makes it periodic.
+bool conditions_ask_periodic(const Blocks *blocks, int patch);
+
+// Whether the patch has a section of its own that is not periodic.
+bool conditions_forbid_periodic(const Blocks *blocks, int patch);
+
+// For a generator: decides whether two opposite patches are periodic, and notes it. `periodic`
+// comes in true where mesh.periodic says so already.
+bool conditions_pair(Blocks *blocks, int lower, int upper, bool *periodic, Error *error);
+
+// Last step, after the joins: applies the default and drops the patches that have no faces.
+bool conditions_finish(Blocks *blocks, Error *error);
+
+#endif

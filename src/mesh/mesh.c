@@ -1,0 +1,117 @@
+// Makes a mesh and its coarser levels from blocks, and shares the cells out among the ranks.
+#include "mesh/mesh.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "mesh/forest.h"
+
+enum { FAMILY = 8 };
+
+// In whole families where every rank can have one. They fill SIMD batches, and keep parents local.
+static GlobalIndex *share_cells(GlobalIndex count, int ranks) {
+  GlobalIndex *starts = NEW(GlobalIndex, (size_t)ranks + 1);
+  const GlobalIndex unit = count >= (GlobalIndex)FAMILY * ranks ? FAMILY : 1;
+  const GlobalIndex units = (count + unit - 1) / unit;
+  for (int rank = 0; rank < ranks; rank++)
+    starts[rank] = unit * (units / ranks * rank + (units % ranks * rank + ranks - 1) / ranks);
+  starts[ranks] = count;
+  return starts;
+}
+
+static void list_boundaries(Mesh *mesh) {
+  const Blocks *blocks = mesh->forest->blocks;
+  mesh->boundary_count = blocks->patch_count;
+  mesh->boundaries = NEW(MeshBoundary, blocks->patch_count);
+  for (int i = 0; i < blocks->patch_count; i++) {
+    const Patch *patch = &blocks->patches[i];
+    mesh->boundaries[i] = (MeshBoundary){.name = patch->name,
+                                         .number = patch->number,
+                                         .condition = patch->condition,
+                                         .face_count = patch->face_count << 2 * mesh->forest->level};
+  }
+  mesh->join_count = blocks->join_count;
+  mesh->joins = blocks->joins;
+}
+
+// Takes over the forest, which has its blocks, level and magnitudes, and the starts.
+static Mesh *create_level(Forest *forest, GlobalIndex *rank_starts, MPI_Comm comm, Error *error) {
+  int rank;
+  MPI_Comm_rank(comm, &rank);
+  forest->blocks->users++;
+  Mesh *mesh = NEW(Mesh, 1);
+  *mesh = (Mesh){.comm = comm,
+                 .global_count = (GlobalIndex)forest->blocks->count << 3 * forest->level,
+                 .first_cell = rank_starts[rank],
+                 .cell_count = (LocalIndex)(rank_starts[rank + 1] - rank_starts[rank]),
+                 .rank_starts = rank_starts,
+                 .degree = forest->blocks->degree,
+                 .forest = forest};
+  list_boundaries(mesh);
+  forest_connect(mesh);
+  if (forest_shape_cells(mesh, error))
+    return mesh;
+  mesh_destroy(mesh);
+  return NULL;
+}
+
+Mesh *mesh_from_blocks(Blocks *blocks, MPI_Comm comm, Error *error) {
+  int ranks;
+  MPI_Comm_size(comm, &ranks);
+  Forest *forest = NEW(Forest, 1);
+  forest->blocks = blocks;
+  forest->level = blocks->level;
+  blocks_magnitudes(blocks, forest->magnitudes);
+  const GlobalIndex count = (GlobalIndex)blocks->count << 3 * blocks->level;
+  return create_level(forest, share_cells(count, ranks), comm, error);
+}
+
+Mesh *mesh_create(const Case *setup, MPI_Comm comm, Error *error) {
+  Blocks *blocks = blocks_create(setup, comm, error);
+  return blocks ? mesh_from_blocks(blocks, comm, error) : NULL;
+}
+
+static bool has_own_neighbour(const Blocks *blocks) {
+  for (LocalIndex block = 0; block < blocks->count; block++)
+    for (int face = 0; face < FACES; face++)
+      if (blocks->faces[block][face].cell == block)
+        return true;
+  return false;
+}
+
+Mesh *mesh_coarsen(const Mesh *fine) {
+  const Forest *above = fine->forest;
+  if (above->level == 0 || (above->level == 1 && has_own_neighbour(above->blocks)))
+    return NULL;
+  int ranks;
+  MPI_Comm_size(fine->comm, &ranks);
+  GlobalIndex *starts = NEW(GlobalIndex, (size_t)ranks + 1);
+  for (int rank = 0; rank <= ranks; rank++)
+    starts[rank] = (fine->rank_starts[rank] + FAMILY - 1) / FAMILY;
+  Forest *forest = NEW(Forest, 1);
+  forest->blocks = above->blocks;
+  forest->level = above->level - 1;
+  memcpy(forest->magnitudes, above->magnitudes, sizeof(Point));
+  Error tangled = {0};
+  return create_level(forest, starts, fine->comm, &tangled);
+}
+
+void mesh_destroy(Mesh *mesh) {
+  if (!mesh)
+    return;
+  Forest *forest = mesh->forest;
+  if (--forest->blocks->users == 0)
+    blocks_destroy(forest->blocks);
+  free(forest->peers);
+  free(forest->mirrors);
+  free(forest->shapes);
+  free(forest->shape_starts);
+  free(forest);
+  free(mesh->rank_starts);
+  free(mesh->faces);
+  free(mesh->kinds);
+  free(mesh->ghost_ids);
+  free(mesh->ghost_ranks);
+  free(mesh->boundaries);
+  free(mesh);
+}

@@ -1,0 +1,142 @@
+// Volume, areas and the worst cells of a mesh.
+#include "base/memory.h"
+#include "mesh/shape.h"
+#include "mesh/survey.h"
+
+typedef struct {
+  const Mesh *mesh;
+  const Rule *gauss; // exact for the volume, with points to spare for areas
+  Stencil at_gauss;
+  Stencil at_checks;
+  Stencil at_ends[2];
+  Sampler sampler;
+  Point *positions; // of the cell in hand
+  long double volume;
+  MeshQuality quality;
+} Inspector;
+
+typedef struct {
+  double volume;
+  double jacobian;
+  Point lengths; // the mean along each axis
+} CellMeasures;
+
+static void sample(Inspector *inspector, const Stencil *stencil) {
+  sampler_tangents(&inspector->sampler, (const Stencil *[3]){stencil, stencil, stencil},
+                   inspector->positions);
+}
+
+static CellMeasures measure_curved(Inspector *inspector) {
+  const Sampler *sampler = &inspector->sampler;
+  const double *weights = inspector->gauss->weights;
+  const int n = inspector->gauss->count;
+  CellMeasures cell = {0};
+  sample(inspector, &inspector->at_gauss);
+  for (int q = 0; q < sampler->count; q++) {
+    const double weight = weights[q % n] * weights[q / n % n] * weights[q / (n * n)];
+    cell.volume += weight * sampler_determinant(sampler, q);
+    for (int d = 0; d < 3; d++)
+      cell.lengths[d] += weight * sqrt(point_dot(sampler->tangents[d][q], sampler->tangents[d][q]));
+  }
+  double least = INFINITY;
+  double largest = 0;
+  sample(inspector, &inspector->at_checks);
+  for (int q = 0; q < sampler->count; q++) {
+    least = fmin(least, sampler_determinant(sampler, q));
+    largest = fmax(largest, sampler_determinant(sampler, q));
+  }
+  cell.jacobian = fmax(least / largest, 0);
+  return cell;
+}
+
+static CellMeasures measure_affine(AffineCell affine) {
+  CellMeasures cell = {.jacobian = 1};
+  cell.volume = point_determinant(affine.edges[0], affine.edges[1], affine.edges[2]);
+  for (int d = 0; d < 3; d++)
+    cell.lengths[d] = sqrt(point_dot(affine.edges[d], affine.edges[d]));
+  return cell;
+}
+
+static double face_area(Inspector *inspector, int face) {
+  const int normal = face / 2;
+  const Stencil *stencils[3] = {&inspector->at_gauss, &inspector->at_gauss, &inspector->at_gauss};
+  stencils[normal] = &inspector->at_ends[face % 2];
+  sampler_tangents(&inspector->sampler, stencils, inspector->positions);
+  Point *const *tangents = inspector->sampler.tangents;
+  const double *weights = inspector->gauss->weights;
+  const int n = inspector->gauss->count;
+  double area = 0;
+  for (int q = 0; q < n * n; q++) {
+    Point product;
+    point_cross(tangents[(normal + 1) % 3][q], tangents[(normal + 2) % 3][q], product);
+    area += weights[q % n] * weights[q / n] * sqrt(point_dot(product, product));
+  }
+  return area;
+}
+
+static void inspect_cell(Inspector *inspector, LocalIndex index) {
+  const Mesh *mesh = inspector->mesh;
+  MeshQuality *quality = &inspector->quality;
+  mesh_cell_nodes(mesh, index, inspector->positions);
+  const CellMeasures cell = mesh->kinds[index] == CELL_CURVED
+                                ? measure_curved(inspector)
+                                : measure_affine(mesh_affine_cell(mesh, index));
+  const double aspect = fmax(fmax(cell.lengths[0], cell.lengths[1]), cell.lengths[2]) /
+                        fmin(fmin(cell.lengths[0], cell.lengths[1]), cell.lengths[2]);
+  quality->kind_counts[mesh->kinds[index]]++;
+  inspector->volume += cell.volume;
+  if (cell.jacobian < quality->worst_jacobian) {
+    quality->worst_jacobian = cell.jacobian;
+    shape_centre(mesh->degree + 1, inspector->positions, quality->worst_jacobian_at);
+  }
+  if (aspect > quality->worst_aspect) {
+    quality->worst_aspect = aspect;
+    shape_centre(mesh->degree + 1, inspector->positions, quality->worst_aspect_at);
+  }
+  for (int face = 0; face < FACES; face++)
+    if (mesh->faces[index][face].cell < 0)
+      quality->areas[mesh->faces[index][face].boundary] += face_area(inspector, face);
+}
+
+// `choice` is MPI_MINLOC or MPI_MAXLOC.
+static void agree_on_worst(double *value, double position[3], MPI_Op choice, MPI_Comm comm) {
+  struct {
+    double value;
+    int rank;
+  } worst = {*value, 0};
+  MPI_Comm_rank(comm, &worst.rank);
+  MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, choice, comm);
+  MPI_Bcast(position, 3, MPI_DOUBLE, worst.rank, comm);
+  *value = worst.value;
+}
+
+MeshQuality mesh_quality(const Mesh *mesh) {
+  const int n = mesh->degree + 1;
+  const Rule *nodes = quadrature_lobatto(n);
+  const Rule *checks = shape_check_rule(mesh->degree);
+  const Rule *gauss = quadrature_gauss(3 * mesh->degree / 2 + 3);
+  Inspector inspector = {
+      .mesh = mesh,
+      .gauss = gauss,
+      .sampler = sampler_create(checks->count > gauss->count ? checks->count : gauss->count),
+      .positions = NEW(Point, (size_t)n * n * n),
+      .quality = {.worst_jacobian = INFINITY, .areas = NEW(double, mesh->boundary_count)}};
+  stencil_init(&inspector.at_gauss, nodes, gauss->count, gauss->points);
+  stencil_init(&inspector.at_checks, nodes, checks->count, checks->points);
+  stencil_init(&inspector.at_ends[0], nodes, 1, (double[]){0});
+  stencil_init(&inspector.at_ends[1], nodes, 1, (double[]){1});
+  for (LocalIndex cell = 0; cell < mesh->cell_count; cell++)
+    inspect_cell(&inspector, cell);
+  sampler_destroy(&inspector.sampler);
+  free(inspector.positions);
+
+  MeshQuality quality = inspector.quality;
+  quality.volume = (double)inspector.volume;
+  MPI_Comm comm = mesh->comm;
+  MPI_Allreduce(MPI_IN_PLACE, quality.kind_counts, CELL_CURVED + 1, MPI_INT64_T, MPI_SUM, comm);
+  MPI_Allreduce(MPI_IN_PLACE, &quality.volume, 1, MPI_DOUBLE, MPI_SUM, comm);
+  MPI_Allreduce(MPI_IN_PLACE, quality.areas, mesh->boundary_count, MPI_DOUBLE, MPI_SUM, comm);
+  agree_on_worst(&quality.worst_jacobian, quality.worst_jacobian_at, MPI_MINLOC, comm);
+  agree_on_worst(&quality.worst_aspect, quality.worst_aspect_at, MPI_MAXLOC, comm);
+  return quality;
+}

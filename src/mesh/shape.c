@@ -1,0 +1,146 @@
+#include "mesh/shape.h"
+
+#include <float.h>
+
+#include "base/memory.h"
+
+// Of a cell's largest determinant, the share that counts as zero.
+static const double VANISHING = 1e-12;
+
+// Round-off in a position, relative to the coordinates, and the most relative to the cell.
+static const double ROUND_OFF = 32 * DBL_EPSILON;
+static const double MOST_ROUND_OFF = 1e-10;
+
+void stencil_init(Stencil *stencil, const Rule *nodes, int count, const double *points) {
+  stencil->n = nodes->count;
+  stencil->count = count;
+  for (int q = 0; q < count; q++) {
+    lagrange_values(nodes, points[q], &stencil->values[(size_t)q * nodes->count]);
+    lagrange_derivatives(nodes, points[q], &stencil->slopes[(size_t)q * nodes->count]);
+  }
+}
+
+Sampler sampler_create(int most) {
+  const size_t size = (size_t)most * most * most;
+  return (Sampler){.tangents = {NEW(Point, size), NEW(Point, size), NEW(Point, size)},
+                   .work = {NEW(Point, size), NEW(Point, size)}};
+}
+
+void sampler_destroy(Sampler *sampler) {
+  for (int d = 0; d < 3; d++)
+    free(sampler->tangents[d]);
+  free(sampler->work[0]);
+  free(sampler->work[1]);
+}
+
+// Takes in[outer][n][inner] to out[outer][count][inner]. Working with differences from a line's
+// first point keeps a small cell accurate far from the origin, and a constant coordinate exact.
+static void sweep(const Stencil *stencil, bool slope, int outer, int inner, Point *in, Point *out) {
+  const size_t length = 3 * (size_t)inner;
+  const double *matrix = slope ? stencil->slopes : stencil->values;
+  for (size_t o = 0; o < (size_t)outer; o++) {
+    const double *restrict from = (const double *)in + o * stencil->n * length;
+    for (int q = 0; q < stencil->count; q++) {
+      double *restrict to = (double *)out + (o * stencil->count + q) * length;
+      for (size_t k = 0; k < length; k++)
+        to[k] = slope ? 0 : from[k];
+      for (int i = 1; i < stencil->n; i++)
+        for (size_t k = 0; k < length; k++)
+          to[k] += matrix[q * stencil->n + i] * (from[i * length + k] - from[k]);
+    }
+  }
+}
+
+// Differentiates along `direction`, unless that is -1.
+static void evaluate(Sampler *sampler, const Stencil *const stencils[3], int direction,
+                     Point *positions, Point *out) {
+  const int n = stencils[0]->n;
+  const int plane = stencils[0]->count * stencils[1]->count;
+  sweep(stencils[0], direction == 0, n * n, 1, positions, sampler->work[0]);
+  sweep(stencils[1], direction == 1, n, stencils[0]->count, sampler->work[0], sampler->work[1]);
+  sweep(stencils[2], direction == 2, 1, plane, sampler->work[1], out);
+  sampler->count = plane * stencils[2]->count;
+}
+
+void sampler_positions(Sampler *sampler, const Stencil *const stencils[3], Point *positions,
+                       Point *out) {
+  evaluate(sampler, stencils, -1, positions, out);
+}
+
+void sampler_tangents(Sampler *sampler, const Stencil *const stencils[3], Point *positions) {
+  for (int d = 0; d < 3; d++)
+    evaluate(sampler, stencils, d, positions, sampler->tangents[d]);
+}
+
+const Rule *shape_check_rule(int degree) {
+  return quadrature_lobatto(2 * degree + 2);
+}
+
+bool sampler_is_positive(const Sampler *sampler, int n) {
+  double largest = 0;
+  double least_on_edges = INFINITY;
+  double least_elsewhere = INFINITY;
+  int point = 0;
+  for (int k = 0; k < n; k++)
+    for (int j = 0; j < n; j++)
+      for (int i = 0; i < n; i++) {
+        const double determinant = sampler_determinant(sampler, point++);
+        if (!isfinite(determinant))
+          return false;
+        const int ends = (i == 0 || i == n - 1) + (j == 0 || j == n - 1) + (k == 0 || k == n - 1);
+        double *least = ends >= 2 ? &least_on_edges : &least_elsewhere;
+        *least = determinant < *least ? determinant : *least;
+        largest = determinant > largest ? determinant : largest;
+      }
+  return least_elsewhere > VANISHING * largest && least_on_edges > -100 * VANISHING * largest;
+}
+
+AffineCell shape_affine_part(int n, Point *positions) {
+  AffineCell cell;
+  for (int d = 0; d < 3; d++) {
+    cell.origin[d] = positions[0][d];
+    point_subtract(positions[shape_corner(n, 1 << d)], positions[0], cell.edges[d]);
+  }
+  return cell;
+}
+
+CellKind shape_kind(const Rule *nodes, Point *positions, const Point magnitudes) {
+  const int n = nodes->count;
+  const double *xi = nodes->points;
+  const AffineCell cell = shape_affine_part(n, positions);
+  const double most = MOST_ROUND_OFF * shape_shortest_edge(n, positions);
+  CellKind kind = CELL_BOX;
+  for (int d = 0; d < 3; d++) {
+    const double tolerance = fmin(ROUND_OFF * magnitudes[d], most);
+    for (int node = 0; node < n * n * n; node++) {
+      const double offset = xi[node % n] * cell.edges[0][d] + xi[node / n % n] * cell.edges[1][d] +
+                            xi[node / (n * n)] * cell.edges[2][d];
+      if (!(fabs(positions[node][d] - cell.origin[d] - offset) <= tolerance))
+        return CELL_CURVED;
+    }
+    for (int axis = 0; axis < 3; axis++)
+      if (axis == d ? cell.edges[axis][d] <= 0 : fabs(cell.edges[axis][d]) > tolerance)
+        kind = CELL_AFFINE;
+  }
+  return kind;
+}
+
+void shape_centre(int n, Point *positions, Point centre) {
+  for (int d = 0; d < 3; d++) {
+    centre[d] = 0;
+    for (int corner = 0; corner < 8; corner++)
+      centre[d] += positions[shape_corner(n, corner)][d] / 8;
+  }
+}
+
+double shape_shortest_edge(int n, Point *positions) {
+  double least = INFINITY;
+  for (int a = 0; a < 8; a++)
+    for (int b = 0; b < a; b++) {
+      Point edge;
+      point_subtract(positions[shape_corner(n, a)], positions[shape_corner(n, b)], edge);
+      const double square = point_dot(edge, edge);
+      least = square < least ? square : least;
+    }
+  return sqrt(least);
+}

@@ -1,0 +1,105 @@
+// Polynomial hexahedra, each given by positions[n^3] at the tensor-product points of a rule.
+#ifndef WHORL_MESH_SHAPE_H
+#define WHORL_MESH_SHAPE_H
+
+#include <math.h>
+
+#include "base/quadrature.h"
+#include "mesh/mesh.h"
+
+typedef double Point[3];
+
+// A position in a message: printf("at " POINT_FORMAT, POINT_VALUES(x)).
+#define POINT_FORMAT "(%.6g, %.6g, %.6g)"
+#define POINT_VALUES(x) (x)[0] + 0.0, (x)[1] + 0.0, (x)[2] + 0.0
+
+static inline double point_dot(const Point a, const Point b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline void point_subtract(const Point a, const Point b, Point difference) {
+  for (int d = 0; d < 3; d++)
+    difference[d] = a[d] - b[d];
+}
+
+static inline void point_cross(const Point a, const Point b, Point product) {
+  product[0] = a[1] * b[2] - a[2] * b[1];
+  product[1] = a[2] * b[0] - a[0] * b[2];
+  product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+static inline double point_distance(const Point a, const Point b) {
+  Point difference;
+  point_subtract(a, b, difference);
+  return sqrt(point_dot(difference, difference));
+}
+
+static inline double point_determinant(const Point a, const Point b, const Point c) {
+  Point product;
+  point_cross(a, b, product);
+  return point_dot(product, c);
+}
+
+// Among a cell's n^3 points, the one at a corner. Bit d of `corner` is its coordinate d.
+static inline int shape_corner(int n, int corner) {
+  return (n - 1) * ((corner & 1) + n * ((corner >> 1 & 1) + n * (corner >> 2)));
+}
+
+// Among a cell's n^3 points, the one with this index among the n^2 of a face.
+static inline int shape_face_point(int n, int face, int point) {
+  const int strides[3][3] = {{1, n, n * n}, {n, 1, n * n}, {n * n, 1, n}};
+  const int *stride = strides[face / 2];
+  return face % 2 * (n - 1) * stride[0] + point % n * stride[1] + point / n * stride[2];
+}
+
+// Takes a polynomial's n nodal values to its values and slopes at `count` points.
+typedef struct {
+  int n;
+  int count;
+  double values[MAX_POINTS * MAX_NODES]; // [count][n]
+  double slopes[MAX_POINTS * MAX_NODES];
+} Stencil;
+
+void stencil_init(Stencil *stencil, const Rule *nodes, int count, const double *points);
+
+// Room to evaluate a hexahedron on a grid, and the results.
+typedef struct {
+  int count;          // of the last grid's points
+  Point *tangents[3]; // [count] dx/dxi_d
+  Point *work[2];
+} Sampler;
+
+// For up to `most` nodes or points per direction.
+Sampler sampler_create(int most);
+void sampler_destroy(Sampler *sampler);
+
+// The grid has the points of stencils[d] along d.
+void sampler_positions(Sampler *sampler, const Stencil *const stencils[3], Point *positions,
+                       Point *out);
+void sampler_tangents(Sampler *sampler, const Stencil *const stencils[3], Point *positions);
+
+static inline double sampler_determinant(const Sampler *sampler, int point) {
+  Point *const *tangents = sampler->tangents;
+  return point_determinant(tangents[0][point], tangents[1][point], tangents[2][point]);
+}
+
+// The Gauss-Lobatto points at which a hexahedron of this degree is checked for tangles.
+const Rule *shape_check_rule(int degree);
+
+// After sampler_tangents at n^3 such points: whether the Jacobian determinant is positive. It may
+// vanish on edges, where nothing is integrated, so that two faces may lie in one plane.
+bool sampler_is_positive(const Sampler *sampler, int n);
+
+// The affine cell through corner 0 and its three neighbours.
+AffineCell shape_affine_part(int n, Point *positions);
+
+// The most special kind that fits within round-off on coordinates as large as `magnitudes`.
+CellKind shape_kind(const Rule *nodes, Point *positions, const Point magnitudes);
+
+// The mean of the corners.
+void shape_centre(int n, Point *positions, Point centre);
+
+// The least distance between two corners.
+double shape_shortest_edge(int n, Point *positions);
+
+#endif

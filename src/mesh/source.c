@@ -1,0 +1,59 @@
+// Chooses between the generators and the Gmsh reader, and keeps a case within the index types.
+#include "mesh/generators.h"
+
+// So that the faces of a rank's cells can be counted in 32 bits.
+enum { MAX_RANK_CELLS = 1 << 28 };
+
+static MeshEstimate estimate_generated(const Case *setup) {
+  const CaseMesh *mesh = &setup->mesh;
+  MeshEstimate estimate = mesh->type == MESH_BOX ? box_estimate(mesh) : cylinder_estimate(mesh);
+  estimate.degree = blocks_degree(setup, setup->space.degree);
+  return estimate;
+}
+
+static void refine_and_map(const Case *setup, MeshEstimate *estimate) {
+  estimate->cells *= pow(8, setup->mesh.refine);
+  estimate->curved = estimate->curved || blocks_are_mapped(setup);
+}
+
+static bool check_size(const Case *setup, MeshEstimate estimate, MPI_Comm comm, Error *error) {
+  int ranks;
+  MPI_Comm_size(comm, &ranks);
+  refine_and_map(setup, &estimate);
+  if (estimate.root_cells > MAX_BLOCKS)
+    return case_error(setup, "mesh", "cells", error,
+                      "%.3g cells are too many for an unrefined mesh; use counts that can all be "
+                      "halved several times, or fewer cells",
+                      estimate.root_cells);
+  if (estimate.cells > (double)MAX_RANK_CELLS * ranks ||
+      estimate.cells > ldexp(estimate.root_cells, 3 * MAX_LEVEL))
+    return case_error(setup, "mesh", setup->mesh.refine > 0 ? "refine" : "cells", error,
+                      "%.3g cells are too many for %d rank%s; use fewer cells or more ranks",
+                      estimate.cells, ranks, ranks == 1 ? "" : "s");
+  return true;
+}
+
+bool mesh_estimate(const Case *setup, MPI_Comm comm, MeshEstimate *estimate, Error *error) {
+  (void)comm;
+  if (setup->mesh.type == MESH_GMSH)
+    return case_error(setup, "mesh", "type", error, "this build reads no Gmsh files");
+  *estimate = estimate_generated(setup);
+  refine_and_map(setup, estimate);
+  return true;
+}
+
+Blocks *blocks_create(const Case *setup, MPI_Comm comm, Error *error) {
+  if (setup->mesh.type == MESH_GMSH) {
+    case_record_error(setup, "mesh", "type", error, "this build reads no Gmsh files");
+    return NULL;
+  }
+  if (!check_size(setup, estimate_generated(setup), comm, error))
+    return NULL;
+  return setup->mesh.type == MESH_BOX ? box_create(setup, error) : cylinder_create(setup, error);
+}
+
+Mesh *mesh_read(const char *path, MPI_Comm comm, Error *error) {
+  (void)comm;
+  error_record(error, STATUS_INPUT, "%s: this build reads no Gmsh files", path);
+  return NULL;
+}
