@@ -25,10 +25,11 @@ static void list_boundaries(Mesh *mesh) {
   mesh->boundaries = NEW(MeshBoundary, blocks->patch_count);
   for (int i = 0; i < blocks->patch_count; i++) {
     const Patch *patch = &blocks->patches[i];
-    mesh->boundaries[i] = (MeshBoundary){.name = patch->name,
-                                         .number = patch->number,
-                                         .condition = patch->condition,
-                                         .face_count = patch->face_count << 2 * mesh->forest->level};
+    mesh->boundaries[i] =
+        (MeshBoundary){.name = patch->name,
+                       .number = patch->number,
+                       .condition = patch->condition,
+                       .face_count = patch->face_count << 2 * mesh->forest->level};
   }
   mesh->join_count = blocks->join_count;
   mesh->joins = blocks->joins;

@@ -38,7 +38,7 @@ static inline int mesh_face_point(int orientation, int n, int i, int j) {
 
 typedef struct {
   char *name;                           // "default" for the faces that a file leaves without a name
-  int number; // of its physical group in a file, else 0
+  int number;                           // of its physical group in a file, else 0
   const struct CaseBoundary *condition; // its section of the case; NULL for a bare mesh
   GlobalIndex face_count;               // over all ranks
 } MeshBoundary;

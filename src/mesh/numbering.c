@@ -27,7 +27,8 @@ typedef struct Sharing {
 
 // The mesh's level and partition as a p4est forest.
 static p8est_t *build_forest(const Mesh *mesh, p8est_connectivity_t *connectivity) {
-  p8est_t *forest = p8est_new_ext(mesh->comm, connectivity, 0, mesh->forest->level, 1, 0, NULL, NULL);
+  p8est_t *forest =
+      p8est_new_ext(mesh->comm, connectivity, 0, mesh->forest->level, 1, 0, NULL, NULL);
   p4est_locidx_t *counts = NEW(p4est_locidx_t, forest->mpisize);
   for (int rank = 0; rank < forest->mpisize; rank++)
     counts[rank] = (p4est_locidx_t)(mesh->rank_starts[rank + 1] - mesh->rank_starts[rank]);
