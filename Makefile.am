@@ -1,9 +1,9 @@
 # One non-recursive Makefile. Each folder lists its own files in a fragment.
 ACLOCAL_AMFLAGS = -I m4
 
-dependency_cflags = $(P4EST_CFLAGS) $(HYPRE_CFLAGS) $(INIH_CFLAGS) $(MUPARSER_CFLAGS) \
+dependency_cflags = $(P4EST_CFLAGS) $(HYPRE_CFLAGS) $(MUPARSER_CFLAGS) \
   $(HDF5_CFLAGS) $(FFTW_CFLAGS) $(LAPACK_CFLAGS) $(CMOCKA_CFLAGS)
-dependency_libs = $(P4EST_LIBS) $(HYPRE_LIBS) $(INIH_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
+dependency_libs = $(P4EST_LIBS) $(HYPRE_LIBS) $(MUPARSER_LIBS) $(HDF5_LIBS) \
   $(FFTW_LIBS) $(LAPACK_LIBS)
 
 AM_CPPFLAGS = -D_GNU_SOURCE -DOMPI_SKIP_MPICXX -DMPICH_SKIP_MPICXX -include config.h \

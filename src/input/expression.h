@@ -38,4 +38,7 @@ bool expression_is_zero(const Expression *field);     // true also of one that i
 bool expression_numbers(const char *text, int count, const Constants *constants, double *values,
                         Error *error);
 
+// Whether a lower-case name is that of a variable or a function, and so cannot be a constant's.
+bool expression_reserves(const char *name);
+
 #endif
