@@ -1,0 +1,15 @@
+reportdir = $(pkgdatadir)/report
+dist_report_DATA = \
+  report/__init__.py \
+  report/__main__.py \
+  report/charts.py \
+  report/frames.py \
+  report/measures.py \
+  report/page.py \
+  report/player.js \
+  report/plots.py \
+  report/references.py \
+  report/runs.py \
+  report/sections.py \
+  report/style.css \
+  report/tables.py

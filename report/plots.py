@@ -1,0 +1,137 @@
+"""Charts as plain data, and their drawing as SVG."""
+from __future__ import annotations
+
+import io
+import warnings
+from dataclasses import dataclass, field
+from typing import Any, Sequence
+
+import matplotlib
+import numpy
+from matplotlib.figure import Figure
+
+from report.tables import Array
+
+PALETTE = ("#1f6fb2", "#e0642b", "#2a9470", "#b0478f", "#c99a10", "#6557c4", "#46aecb", "#8a5a3c")
+INK = "#20252c"
+DASHES = ("-", "--", ":", "-.")
+STYLE = {
+    "font.size": 9.5, "axes.edgecolor": "#9aa3ad", "axes.labelcolor": INK, "text.color": INK,
+    "xtick.color": "#59636e", "ytick.color": "#59636e", "axes.spines.top": False,
+    "axes.spines.right": False, "axes.grid": True, "grid.color": "#e8ebef", "axes.axisbelow": True,
+    "axes.formatter.limits": (-3, 5), "axes.formatter.use_mathtext": True, "axes.xmargin": 0.02,
+    "legend.frameon": False, "legend.fontsize": 8.5, "svg.hashsalt": "whorl", "text.usetex": False,
+}
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def shade(share: float) -> str:
+    """A colour on a scale, for a share from 0 to 1."""
+    from matplotlib import cm, colors
+    return str(colors.to_hex(cm.viridis(0.9 - 0.85 * share)))
+
+
+@dataclass
+class Curve:
+    label: str  # empty for a curve that the legend leaves out
+    x: Array
+    y: Array
+    colour: str = INK
+    style: str = "-"  # as in matplotlib's format strings
+
+
+@dataclass
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    curves: list[Curve] = field(default_factory=list)
+    log_x: bool = False
+    log_y: bool = False
+    y_range: tuple[float, float] | None = None
+
+
+@dataclass
+class Bars:
+    """One stacked bar for each label."""
+    title: str
+    x_label: str
+    labels: Sequence[str]
+    parts: dict[str, Sequence[float]]
+
+
+def literal(text: str) -> str:
+    """Keeps matplotlib from reading formulas into a text."""
+    return text.replace("$", r"\$")
+
+
+def drawable(values: Array, logarithmic: bool) -> Array:
+    """With gaps in place of what an axis cannot show, as in a run that blew up."""
+    values = numpy.asarray(values, dtype=float)
+    shown = numpy.abs(values) < 1e100
+    return numpy.where(shown & (values > 0) if logarithmic else shown, values, numpy.nan)
+
+
+def add_legend(axes: Any, entries: list[tuple[Any, str]], below: bool) -> None:
+    if not entries:
+        return
+    columns = max(1, min(4, 66 // (8 + max(len(label) for _, label in entries))))
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.2,
+             "ncol": columns} if below else {}
+    # The labels are set afterwards, because a legend drops those that start with an underscore.
+    legend = axes.legend([handle for handle, _ in entries], ["-"] * len(entries), **place)
+    for text, (_, label) in zip(legend.get_texts(), entries):
+        text.set_text(literal(label if len(label) <= 60 else "…" + label[-59:]))
+
+
+def draw_chart(axes: Any, chart: Chart) -> None:
+    entries = []
+    for curve in chart.curves:
+        x, y = drawable(curve.x, chart.log_x), drawable(curve.y, chart.log_y)
+        if not numpy.any(numpy.isfinite(x + y)):
+            continue
+        handle, = axes.plot(x, y, curve.style if len(x) > 1 else "o", color=curve.colour,
+                            linewidth=1.0 if curve.colour == INK else 1.5, markersize=4.5)
+        if curve.label:
+            entries.append((handle, curve.label))
+    if axes.lines and chart.log_x:
+        axes.set_xscale("log")
+    if axes.lines and chart.log_y:
+        axes.set_yscale("log")
+    if chart.y_range:
+        axes.set_ylim(*chart.y_range)
+    axes.set_ylabel(literal(chart.y_label))
+    add_legend(axes, entries, below=len(entries) > 4)
+
+
+def draw_bars(axes: Any, bars: Bars) -> None:
+    rows, left = numpy.arange(len(bars.labels)), numpy.zeros(len(bars.labels))
+    entries = []
+    for index, (name, widths) in enumerate(bars.parts.items()):
+        widths = numpy.nan_to_num(widths)
+        entries.append((axes.barh(rows, widths, 0.6, left=left, color=colour(index)), name))
+        left = left + widths
+    axes.set_yticks(rows)
+    axes.set_yticklabels([literal(label[-30:]) for label in bars.labels])
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    axes.yaxis.grid(False)
+    add_legend(axes, entries, below=True)
+
+
+def to_svg(plot: Chart | Bars) -> bytes:
+    output = io.BytesIO()
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        height = 3.4 if isinstance(plot, Chart) else 0.5 + 0.45 * len(plot.labels)
+        figure = Figure(figsize=(5.8, height))
+        axes = figure.add_subplot()
+        if isinstance(plot, Chart):
+            draw_chart(axes, plot)
+        else:
+            draw_bars(axes, plot)
+        axes.set_xlabel(literal(plot.x_label))
+        figure.savefig(output, format="svg", bbox_inches="tight", metadata={"Date": None})
+    return output.getvalue()

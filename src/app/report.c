@@ -1,0 +1,32 @@
+#include "app/report.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "output/resources.h"
+
+// The package's folder takes the place of the working directory on the module path, so that no
+// file of the user's is imported by accident.
+static char LAUNCHER[] = "import runpy, sys\n"
+                         "sys.path[0] = sys.argv.pop(1)\n"
+                         "runpy.run_module('report', run_name='__main__')";
+
+bool report_run(int argc, char **argv, Error *error) {
+  enum { OWN_WORDS = 5 };
+  char *chosen = getenv("WHORL_PYTHON");
+  char *python = chosen && *chosen ? chosen : WHORL_PYTHON;
+  char *folder = resources_folder(RESOURCE_REPORT);
+  char **words = NEW(char *, OWN_WORDS + argc + 1);
+  memcpy(words, (char *[OWN_WORDS]){python, "-B", "-c", LAUNCHER, folder},
+         OWN_WORDS * sizeof *words);
+  memcpy(words + OWN_WORDS, argv, argc * sizeof *words);
+  execvp(python, words);
+  error_record(error, STATUS_SYSTEM,
+               "cannot start '%s': %s. Set WHORL_PYTHON to a Python 3 that has matplotlib", python,
+               strerror(errno));
+  free(words);
+  free(folder);
+  return false;
+}
