@@ -7,6 +7,8 @@ libwhorl_a_SOURCES += \
   src/dg/geometry.h \
   src/dg/matrix.c \
   src/dg/matrix.h \
+  src/dg/modes.c \
+  src/dg/modes.h \
   src/dg/plan.c \
   src/dg/plan.h \
   src/dg/solver.h \

@@ -110,3 +110,16 @@ void space_destroy(Space *space) {
 Vec *space_new_field(const Space *space, size_t length) {
   return NEW(Vec, (size_t)space->batch_count * length);
 }
+
+void space_divide_by_jacobian(const Space *space, LocalIndex batch, int components, Vec *values) {
+  const Metric *metrics = geometry_cell(space->geometry, batch);
+  const bool curved = geometry_stride(space->geometry, batch);
+  const int nodes = space->nodes;
+  Vec inverse = 1 / metrics->determinant;
+  for (int p = 0; p < nodes; p++) {
+    if (curved)
+      inverse = 1 / metrics[p].determinant;
+    for (int c = 0; c < components; c++)
+      values[c * nodes + p] *= inverse;
+  }
+}

@@ -12,6 +12,7 @@
 
 #include "base/quadrature.h"
 #include "base/simd.h"
+#include "input/case.h"
 #include "mesh/mesh.h"
 
 typedef struct BoundaryFace BoundaryFace;
@@ -66,5 +67,15 @@ static inline Vec space_live(const Space *space, LocalIndex batch) {
 
 // A zeroed field of `length` vectors per batch. Release it with free().
 Vec *space_new_field(const Space *space, size_t length);
+
+// Divides one batch's values[components][nodes] by the Jacobian's determinant.
+void space_divide_by_jacobian(const Space *space, LocalIndex batch, int components, Vec *values);
+
+// The points per direction of a rule for nonlinear terms.
+static inline int space_quadrature_points(int degree, QuadratureKind kind) {
+  if (kind == QUADRATURE_STANDARD)
+    return degree + 1;
+  return kind == QUADRATURE_DOUBLE ? 2 * degree + 1 : (3 * degree + 2) / 2;
+}
 
 #endif

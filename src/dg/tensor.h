@@ -179,4 +179,25 @@ KERNEL void tensor_lift(int n, int direction, const double *weights, const Pack 
     }
 }
 
+// The same two for a direction that is known only at run time.
+KERNEL void tensor_face_trace(int n, int direction, const double *weights, const Pack *cell,
+                              Pack *face) {
+  if (direction == 0)
+    tensor_trace(n, 0, weights, cell, face);
+  else if (direction == 1)
+    tensor_trace(n, 1, weights, cell, face);
+  else
+    tensor_trace(n, 2, weights, cell, face);
+}
+
+KERNEL void tensor_face_lift(int n, int direction, const double *weights, const Pack *face,
+                             Pack *cell) {
+  if (direction == 0)
+    tensor_lift(n, 0, weights, face, cell);
+  else if (direction == 1)
+    tensor_lift(n, 1, weights, face, cell);
+  else
+    tensor_lift(n, 2, weights, face, cell);
+}
+
 #endif
