@@ -23,7 +23,7 @@ enum { LANES = SIMD_BYTES / 8, SINGLE_LANES = SIMD_BYTES / 4 };
 typedef double Vec __attribute__((vector_size(SIMD_BYTES)));
 typedef float VecSingle __attribute__((vector_size(SIMD_BYTES)));
 // What comparing two Vec gives: all bits set in the lanes where the comparison holds.
-typedef __typeof__((Vec){0} < (Vec){0}) VecMask;
+typedef int64_t VecMask __attribute__((vector_size(SIMD_BYTES)));
 
 // Code that serves both precisions is written with Real and Pack. A source file gets single
 // precision by defining WHORL_SINGLE before its first include.
