@@ -11,8 +11,6 @@ libwhorl_a_SOURCES += \
   src/analysis/gradient.h \
   src/analysis/integrals.c \
   src/analysis/integrals.h \
-  src/analysis/lattice.c \
-  src/analysis/lattice.h \
   src/analysis/layers.c \
   src/analysis/layers.h \
   src/analysis/locate.c \
@@ -23,6 +21,8 @@ libwhorl_a_SOURCES += \
   src/analysis/primitives.h \
   src/analysis/profiles.c \
   src/analysis/profiles.h \
+  src/analysis/raster.c \
+  src/analysis/raster.h \
   src/analysis/sample.c \
   src/analysis/sample.h \
   src/analysis/spectrum.c \

@@ -17,7 +17,7 @@ struct Analysis {
   Located *lines; // [line_count]
   Forces *forces;
   Statistics *statistics; // NULL without the section
-  Lattice *lattice;       // NULL without [spectrum]
+  Raster *raster;         // NULL without [spectrum]
   char **names;           // of the history's columns: integrals, probes, forces
   Table history;
 };
@@ -88,8 +88,8 @@ static bool prepare(Analysis *analysis, Error *error) {
     if (!find_line(analysis, line, error))
       return false;
   if (setup->spectrum.enabled) {
-    analysis->lattice = lattice_create(analysis->solver->space);
-    if (!analysis->lattice)
+    analysis->raster = raster_create(analysis->solver->space);
+    if (!analysis->raster)
       return case_error(setup, "spectrum", NULL, error,
                         "a spectrum needs a box of equal cells that is periodic in x, y and z. "
                         "Remove the section, or change the mesh");
@@ -124,7 +124,7 @@ void analysis_destroy(Analysis *analysis) {
   free(analysis->lines);
   forces_destroy(analysis->forces);
   statistics_destroy(analysis->statistics);
-  lattice_destroy(analysis->lattice);
+  raster_destroy(analysis->raster);
   for (int column = 0; column < analysis->history.columns; column++)
     free(analysis->names[column]);
   free(analysis->names);
@@ -168,8 +168,8 @@ Table analysis_line(const Analysis *analysis, int line) {
 }
 
 Table analysis_spectrum(const Analysis *analysis) {
-  return analysis->lattice ? spectrum_measure(analysis->lattice, analysis->solver)
-                           : table_create(0, NULL, 0);
+  return analysis->raster ? spectrum_measure(analysis->raster, analysis->solver)
+                          : table_create(0, NULL, 0);
 }
 
 void analysis_accumulate(Analysis *analysis, double time) {

@@ -2,12 +2,12 @@
 #ifndef WHORL_ANALYSIS_SPECTRUM_H
 #define WHORL_ANALYSIS_SPECTRUM_H
 
-#include "analysis/lattice.h"
+#include "analysis/raster.h"
 #include "analysis/table.h"
 
 // Collective. wavenumber,energy for shells as thick as the box's lowest wavenumber, and centred on
 // its multiples from zero on. The energies times that thickness add up to the mean of |u|^2 / 2
-// over the lattice.
-Table spectrum_measure(const Lattice *lattice, const Solver *solver);
+// over the raster.
+Table spectrum_measure(const Raster *raster, const Solver *solver);
 
 #endif

@@ -1,4 +1,4 @@
-#include "analysis/lattice.h"
+#include "analysis/raster.h"
 
 #include <string.h>
 
@@ -33,10 +33,10 @@ static bool measure_cells(const Mesh *mesh, double (*corners)[3], double size[3]
   return true;
 }
 
-// Places the cells on the lattice. False unless they fill it.
-static bool place_cells(Lattice *lattice, double (*corners)[3], const double size[3]) {
-  const Mesh *mesh = lattice->space->mesh;
-  const int n = lattice->space->n;
+// Places the cells on the raster. False unless they fill it.
+static bool place_cells(Raster *raster, double (*corners)[3], const double size[3]) {
+  const Mesh *mesh = raster->space->mesh;
+  const int n = raster->space->n;
   double cells = 1;
   for (int d = 0; d < 3; d++) {
     double lowest = INFINITY;
@@ -46,43 +46,43 @@ static bool place_cells(Lattice *lattice, double (*corners)[3], const double siz
     int count = 0;
     for (LocalIndex c = 0; c < mesh->cell_count; c++) {
       const int index = (int)lround((corners[c][d] - lowest) / size[d]);
-      lattice->origins[c][d] = index * n;
+      raster->origins[c][d] = index * n;
       count = index < count ? count : index + 1;
     }
     MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT, MPI_MAX, mesh->comm);
-    lattice->points[d] = count * n;
-    lattice->lengths[d] = count * size[d];
+    raster->points[d] = count * n;
+    raster->lengths[d] = count * size[d];
     cells *= count;
   }
   return cells == (double)mesh->global_count;
 }
 
-Lattice *lattice_create(const Space *space) {
+Raster *raster_create(const Space *space) {
   const Mesh *mesh = space->mesh;
-  Lattice *lattice = NEW(Lattice, 1);
-  lattice->space = space;
-  lattice->origins = memory_new(mesh->cell_count, sizeof *lattice->origins);
+  Raster *raster = NEW(Raster, 1);
+  raster->space = space;
+  raster->origins = memory_new(mesh->cell_count, sizeof *raster->origins);
   double(*corners)[3] = memory_new(mesh->cell_count, sizeof *corners);
   double size[3];
   const bool regular = mesh->boundary_count == 0 && measure_cells(mesh, corners, size) &&
-                       place_cells(lattice, corners, size);
+                       place_cells(raster, corners, size);
   free(corners);
   if (regular)
-    return lattice;
-  lattice_destroy(lattice);
+    return raster;
+  raster_destroy(raster);
   return NULL;
 }
 
-void lattice_destroy(Lattice *lattice) {
-  if (!lattice)
+void raster_destroy(Raster *raster) {
+  if (!raster)
     return;
-  free(lattice->origins);
-  free(lattice);
+  free(raster->origins);
+  free(raster);
 }
 
-// The rank whose slab has a plane: the inverse of lattice_slab_start.
-static int owner(const Lattice *lattice, int plane, int ranks) {
-  return (int)((((int64_t)plane + 1) * ranks - 1) / lattice->points[2]);
+// The rank whose slab has a plane: the inverse of raster_slab_start.
+static int owner(const Raster *raster, int plane, int ranks) {
+  return (int)((((int64_t)plane + 1) * ranks - 1) / raster->points[2]);
 }
 
 static void split_to_centres(int n, Split *split) {
@@ -93,14 +93,14 @@ static void split_to_centres(int n, Split *split) {
   matrix_split(&matrix, split);
 }
 
-static void post_tiles(const Lattice *lattice, LocalIndex batch, const Vec *values,
+static void post_tiles(const Raster *raster, LocalIndex batch, const Vec *values,
                        Exchange *exchange) {
-  const Space *space = lattice->space;
+  const Space *space = raster->space;
   const int n = space->n;
   for (int lane = 0; lane < space_lanes(space, batch); lane++) {
-    const int *origin = lattice->origins[space->cells[batch * LANES + lane]];
+    const int *origin = raster->origins[space->cells[batch * LANES + lane]];
     for (int k = 0; k < n; k++) {
-      double *tile = exchange_next(exchange, owner(lattice, origin[2] + k, exchange->ranks));
+      double *tile = exchange_next(exchange, owner(raster, origin[2] + k, exchange->ranks));
       tile[0] = origin[0];
       tile[1] = origin[1];
       tile[2] = origin[2] + k;
@@ -110,9 +110,9 @@ static void post_tiles(const Lattice *lattice, LocalIndex batch, const Vec *valu
   }
 }
 
-static void post_component(const Lattice *lattice, const Solver *solver, int component,
+static void post_component(const Raster *raster, const Solver *solver, int component,
                            Exchange *exchange) {
-  const Space *space = lattice->space;
+  const Space *space = raster->space;
   const int n = space->n;
   Split split;
   split_to_centres(n, &split);
@@ -123,28 +123,28 @@ static void post_component(const Lattice *lattice, const Solver *solver, int com
     primitives_read(solver, batch, 3, velocity);
     for (int inner = 1; inner < space->nodes; inner *= n)
       transform_sweep(sweep, SET, inner, n * n / inner, values, values);
-    post_tiles(lattice, batch, values, exchange);
+    post_tiles(raster, batch, values, exchange);
   }
   free(velocity);
 }
 
-void lattice_sample(const Lattice *lattice, const Solver *solver, int component, double *slab) {
-  const Mesh *mesh = lattice->space->mesh;
-  const int n = lattice->space->n;
+void raster_sample(const Raster *raster, const Solver *solver, int component, double *slab) {
+  const Mesh *mesh = raster->space->mesh;
+  const int n = raster->space->n;
   Exchange exchange = exchange_begin(mesh->comm, TILE_HEADER + n * n);
   for (LocalIndex c = 0; c < mesh->cell_count; c++)
     for (int k = 0; k < n; k++)
-      exchange.counts[owner(lattice, lattice->origins[c][2] + k, exchange.ranks)]++;
+      exchange.counts[owner(raster, raster->origins[c][2] + k, exchange.ranks)]++;
   exchange_reserve(&exchange);
-  post_component(lattice, solver, component, &exchange);
+  post_component(raster, solver, component, &exchange);
   size_t count;
   double *tiles = exchange_finish(&exchange, &count);
-  const int first = lattice_slab_start(lattice->points[2], exchange.rank, exchange.ranks);
+  const int first = raster_slab_start(raster->points[2], exchange.rank, exchange.ranks);
   for (size_t t = 0; t < count; t++) {
     const double *tile = tiles + t * exchange.length;
-    const size_t row = (size_t)(tile[2] - first) * lattice->points[1] + (size_t)tile[1];
+    const size_t row = (size_t)(tile[2] - first) * raster->points[1] + (size_t)tile[1];
     for (size_t j = 0; j < (size_t)n; j++)
-      memcpy(slab + (row + j) * lattice->points[0] + (size_t)tile[0], tile + TILE_HEADER + j * n,
+      memcpy(slab + (row + j) * raster->points[0] + (size_t)tile[0], tile + TILE_HEADER + j * n,
              n * sizeof *slab);
   }
   free(tiles);
