@@ -1,0 +1,52 @@
+// The weak form at a run of quadrature points. It is the same code for every degree and rule.
+#ifndef WHORL_COMPRESSIBLE_FLUXES_H
+#define WHORL_COMPRESSIBLE_FLUXES_H
+
+#include "compressible/frames.h"
+
+typedef enum { TERMS_CONVECTIVE = 1, TERMS_VISCOUS = 2, TERMS_ALL = 3 } Terms;
+
+// What a cell tells its neighbour about a point of their face. All but the state are multiplied by
+// half the area element.
+typedef struct {
+  Vec state[COMPONENTS];
+  Vec flux[COMPONENTS - 1]; // of momentum and energy, out of the cell
+  Vec damping;              // wave speed plus twice the interior penalty
+} Trace;
+
+enum { TRACE_FIELDS = sizeof(Trace) / sizeof(Vec) };
+
+typedef struct {
+  const Gas *gas;
+  Terms terms;
+  int axis; // across the plane if the cells are boxes, and otherwise ANY_AXIS
+  int count;
+  const Frame *frames;
+  int frame_stride;
+  double outwards; // on a face: -1 or 1, the sign of the outer normal along the frame's first row
+  Vec penalty;     // on a face
+} Points;
+
+// The entries of the jets that each of the functions below reads or writes.
+Entries fluxes_read_in_cell(Terms terms);
+Entries fluxes_written_in_cell(void);
+Entries fluxes_read_on_face(Terms terms, int axis);
+Entries fluxes_written_on_face(Terms terms, int axis);
+
+// Replaces the solution's jets by the factors of the test function's.
+void fluxes_in_cell(const Points *points, Jet *jets);
+
+// One side's view of a face.
+void fluxes_publish(const Points *points, const Jet *jets, Trace *traces);
+
+// The factors of the test function's jets, from both sides' views.
+void fluxes_on_face(const Points *points, const Trace *inner, const Trace *outer, Jet *jets);
+
+// The outer normal, as long as half the area element.
+KERNEL Direction fluxes_half_normal(const Points *points, int axis, const Frame *frame) {
+  const Vec *row = frame->rows[0];
+  return direction_scaled((Direction){axis, {row[0], row[1], row[2]}},
+                          vec_all(points->outwards / 2));
+}
+
+#endif

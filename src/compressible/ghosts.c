@@ -1,0 +1,231 @@
+#include "compressible/ghosts.h"
+
+#include "dg/geometry.h"
+
+// The lanes of one face that follow each rule.
+typedef struct {
+  VecMask any, slip, outflow, farfield;
+  VecMask velocity_mirrored, temperature_mirrored;
+  VecMask whole_state; // an inflow that is given its pressure too
+  VecMask has_temperature, has_density;
+} Rules;
+
+// The case's data at one point.
+typedef struct {
+  Vec velocity[3], velocity_gradient[3];
+  Vec pressure, density, internal_energy; // the last is per mass
+} Given;
+
+// What viscosity and conduction send in through half the area element.
+typedef struct {
+  Vec traction[3]; // tau n
+  Vec heat;        // lambda dT/dn
+} Diffusion;
+
+static Rules rules_of(const Ghosts *ghosts, int index) {
+  const BoundaryFace *face = &ghosts->space->boundary_faces[index];
+  Rules rules = {.any = face->any,
+                 .slip = face->is[BOUNDARY_SLIP],
+                 .outflow = face->is[BOUNDARY_OUTFLOW],
+                 .farfield = face->is[BOUNDARY_FARFIELD],
+                 .has_temperature = ghosts->data[DATUM_TEMPERATURE]->given[index],
+                 .has_density = ghosts->data[DATUM_DENSITY]->given[index]};
+  const VecMask wall = face->is[BOUNDARY_WALL], inflow = face->is[BOUNDARY_INFLOW];
+  rules.velocity_mirrored = wall | inflow;
+  rules.whole_state = inflow & ghosts->data[DATUM_PRESSURE]->given[index];
+  rules.temperature_mirrored = inflow | (wall & (rules.has_temperature | rules.has_density));
+  return rules;
+}
+
+KERNEL Vec datum_at(const Ghosts *ghosts, Datum datum, int index, int component, int point) {
+  const BoundaryData *data = ghosts->data[datum];
+  return boundary_data_at(data, index)[component * data->points * data->points + point];
+}
+
+// Completes the thermodynamic state, with the inner pressure where the boundary sets none.
+KERNEL Given given_at(const Ghosts *ghosts, const Rules *rules, const Gas *gas, int index,
+                      int point, Vec inner_pressure) {
+  Given given;
+  for (int i = 0; i < 3; i++) {
+    given.velocity[i] = datum_at(ghosts, DATUM_VELOCITY, index, i, point);
+    given.velocity_gradient[i] = datum_at(ghosts, DATUM_VELOCITY_GRADIENT, index, i, point);
+  }
+  given.pressure = vec_select(
+      rules->outflow | rules->farfield | rules->whole_state,
+      gas->reference_pressure + datum_at(ghosts, DATUM_PRESSURE, index, 0, point), inner_pressure);
+  const Vec temperature =
+      vec_select(rules->has_temperature, datum_at(ghosts, DATUM_TEMPERATURE, index, 0, point),
+                 vec_all(gas->reference_temperature));
+  given.density = vec_select(rules->has_density, datum_at(ghosts, DATUM_DENSITY, index, 0, point),
+                             given.pressure / (gas->gas_constant * temperature));
+  given.internal_energy = given.pressure / ((gas->gamma - 1) * given.density);
+  return given;
+}
+
+KERNEL Vec mirror(VecMask lanes, Vec datum, Vec inner) {
+  return vec_select(lanes, 2 * datum - inner, inner);
+}
+
+// a - 2 (a . n) n
+KERNEL void reflect(const Vec unit[3], const Vec a[3], Vec out[3]) {
+  const Vec twice = 2 * vec_dot(a, unit);
+  for (int i = 0; i < 3; i++)
+    out[i] = a[i] - twice * unit[i];
+}
+
+// Its pressure follows a rule of its own, not the gas law.
+KERNEL GasState ghost_state(const Rules *rules, const Given *given, const GasState *inner,
+                            const Vec unit[3]) {
+  GasState ghost;
+  Vec reflected[3];
+  reflect(unit, inner->velocity, reflected);
+  for (int i = 0; i < 3; i++) {
+    Vec velocity = mirror(rules->velocity_mirrored, given->velocity[i], inner->velocity[i]);
+    velocity = vec_select(rules->slip, reflected[i], velocity);
+    ghost.velocity[i] = vec_select(rules->farfield, given->velocity[i], velocity);
+  }
+  ghost.density = vec_select(rules->farfield, given->density,
+                             mirror(rules->whole_state, given->density, inner->density));
+  ghost.pressure = vec_select(rules->farfield, given->pressure,
+                              mirror(rules->outflow, given->pressure, inner->pressure));
+
+  const Vec total = inner->energy * inner->volume;
+  const Vec given_total = given->internal_energy + 0.5 * vec_dot(given->velocity, given->velocity);
+  const Vec internal = total - 0.5 * vec_dot(inner->velocity, inner->velocity);
+  Vec energy = mirror(rules->temperature_mirrored, given->internal_energy, internal) +
+               0.5 * vec_dot(ghost.velocity, ghost.velocity);
+  energy = vec_select(rules->whole_state, 2 * given_total - total, energy);
+  energy = vec_select(rules->farfield, given_total, energy);
+
+  ghost.volume = 1 / ghost.density;
+  ghost.energy = ghost.density * energy;
+  for (int i = 0; i < 3; i++)
+    ghost.momentum[i] = ghost.density * ghost.velocity[i];
+  return ghost;
+}
+
+KERNEL void convective_flux(Terms terms, const GasState *s, Direction d, Vec flux[COMPONENTS]) {
+  gas_pressure_flux(s, d, flux);
+  gas_add_advection(s, d, flux);
+  for (int c = 0; c < COMPONENTS && !(terms & TERMS_CONVECTIVE); c++)
+    flux[c] = (Vec){0};
+}
+
+// What is left of a published flux without its convective part.
+KERNEL Diffusion inner_diffusion(Terms terms, const GasState *s, Direction normal,
+                                 const Trace *trace) {
+  Vec flux[COMPONENTS];
+  convective_flux(terms, s, normal, flux);
+  Diffusion diffusion;
+  for (int i = 0; i < 3; i++)
+    diffusion.traction[i] = flux[MOMENTUM + i] - trace->flux[i];
+  diffusion.heat =
+      flux[ENERGY] - trace->flux[ENERGY - 1] - vec_dot(s->velocity, diffusion.traction);
+  return diffusion;
+}
+
+// `viscosity` includes half the area element.
+KERNEL Diffusion ghost_diffusion(const Rules *rules, const Given *given, const Diffusion *inner,
+                                 const Vec unit[3], Vec viscosity) {
+  Diffusion ghost;
+  Vec reflected[3];
+  reflect(unit, inner->traction, reflected);
+  const Vec stretch = vec_dot(given->velocity_gradient, unit) / 3;
+  for (int i = 0; i < 3; i++) {
+    const Vec traction = viscosity * (given->velocity_gradient[i] + stretch * unit[i]);
+    ghost.traction[i] = vec_select(rules->slip, -reflected[i],
+                                   mirror(rules->outflow, traction, inner->traction[i]));
+  }
+  ghost.heat = vec_select(rules->temperature_mirrored | rules->farfield, inner->heat, -inner->heat);
+  return ghost;
+}
+
+void ghosts_apply(const Ghosts *ghosts, int index, int first, const Points *points,
+                  const Trace *inner, Trace *outer) {
+  const Rules rules = rules_of(ghosts, index);
+  const Gas *gas = points->gas;
+  for (int i = 0; i < points->count; i++) {
+    const Direction normal =
+        fluxes_half_normal(points, ANY_AXIS, points->frames + i * points->frame_stride);
+    const Vec area = direction_length(normal);
+    const Direction unit = direction_scaled(normal, 1 / area);
+    const GasState s = gas_state(gas, inner[i].state);
+    const Given given = given_at(ghosts, &rules, gas, index, first + i, s.pressure);
+    const GasState ghost = ghost_state(&rules, &given, &s, unit.v);
+
+    Vec flux[COMPONENTS], speed = {0};
+    convective_flux(points->terms, &ghost, normal, flux);
+    if (points->terms & TERMS_CONVECTIVE)
+      speed += gas_wave_speed(gas, &ghost);
+    if (points->terms & TERMS_VISCOUS) {
+      const Diffusion own = inner_diffusion(points->terms, &s, normal, &inner[i]);
+      const Diffusion other = ghost_diffusion(&rules, &given, &own, unit.v, gas->viscosity * area);
+      for (int d = 0; d < 3; d++)
+        flux[MOMENTUM + d] -= other.traction[d];
+      flux[ENERGY] -= vec_dot(ghost.velocity, other.traction) + other.heat;
+      speed += 2 * points->penalty;
+    }
+
+    const Vec state[COMPONENTS] = {ghost.density, ghost.momentum[0], ghost.momentum[1],
+                                   ghost.momentum[2], ghost.energy};
+    for (int c = 0; c < COMPONENTS; c++)
+      outer[i].state[c] = vec_select(rules.any, state[c], outer[i].state[c]);
+    for (int c = MOMENTUM; c < COMPONENTS; c++)
+      outer[i].flux[c - 1] = vec_select(rules.any, -flux[c], outer[i].flux[c - 1]);
+    outer[i].damping = vec_select(rules.any, area * speed, outer[i].damping);
+  }
+}
+
+// A scalar datum, which must exceed `least`.
+typedef struct {
+  Datum datum;
+  const char *key;
+  double least;
+} Bound;
+
+static void check_face(const Ghosts *ghosts, const Case *setup, Bound bound, int index,
+                       Error *error) {
+  const BoundaryData *data = ghosts->data[bound.datum];
+  const BoundaryFace *face = &ghosts->space->boundary_faces[index];
+  const int count = data->points * data->points;
+  for (int i = 0; i < count * LANES && error->status == STATUS_OK; i++) {
+    const int point = i / LANES, lane = i % LANES;
+    const double value = boundary_data_at(data, index)[point][lane];
+    if (!data->given[index][lane] || value > bound.least)
+      continue;
+    Vec at[3 * MAX_POINTS * MAX_POINTS];
+    geometry_face_positions(ghosts->space, face->batch, face->face, quadrature_gauss(data->points),
+                            at);
+    case_record_error(
+        setup, ghosts->space->mesh->boundaries[face->boundary[lane]].condition->section, bound.key,
+        error, "it is %.6g at (%.6g, %.6g, %.6g), but a gas needs more than %.6g", value,
+        at[point][lane], at[count + point][lane], at[2 * count + point][lane], bound.least);
+  }
+}
+
+bool ghosts_create(Ghosts *ghosts, const Case *setup, const Space *space, const Gas *gas, int q,
+                   Error *error) {
+  ghosts->space = space;
+  for (int datum = 0; datum < GHOST_DATA; datum++) {
+    ghosts->data[datum] = boundary_data_create(setup, space, (Datum)datum, q, error);
+    if (!ghosts->data[datum])
+      return false;
+  }
+  const Bound bounds[] = {{DATUM_PRESSURE, "pressure", -gas->reference_pressure},
+                          {DATUM_TEMPERATURE, "temperature", 0},
+                          {DATUM_DENSITY, "density", 0}};
+  for (int index = 0; index < space->boundary_face_count; index++)
+    for (int b = 0; b < 3; b++)
+      check_face(ghosts, setup, bounds[b], index, error);
+  return error_agree(error, space->mesh->comm);
+}
+
+void ghosts_destroy(Ghosts *ghosts) {
+  for (int datum = 0; datum < GHOST_DATA; datum++)
+    boundary_data_destroy(ghosts->data[datum]);
+}
+
+void ghosts_set_time(Ghosts *ghosts, double time) {
+  for (int datum = 0; datum < GHOST_DATA; datum++)
+    boundary_data_update(ghosts->data[datum], time);
+}

@@ -1,0 +1,27 @@
+// Boundary conditions, as the trace that an imaginary neighbour would have published.
+#ifndef WHORL_COMPRESSIBLE_GHOSTS_H
+#define WHORL_COMPRESSIBLE_GHOSTS_H
+
+#include "compressible/fluxes.h"
+#include "dg/boundary.h"
+
+enum { GHOST_DATA = DATUM_DENSITY + 1 };
+
+typedef struct {
+  const Space *space;
+  BoundaryData *data[GHOST_DATA];
+} Ghosts;
+
+// Collective. Refuses data that no gas can have. Destroy the ghosts after a failure too.
+bool ghosts_create(Ghosts *ghosts, const Case *setup, const Space *space, const Gas *gas, int q,
+                   Error *error);
+void ghosts_destroy(Ghosts *ghosts);
+
+void ghosts_set_time(Ghosts *ghosts, double time);
+
+// Replaces the boundary's lanes of outer[points->count], for the points from `first` onwards of the
+// space's boundary face `index`.
+void ghosts_apply(const Ghosts *ghosts, int index, int first, const Points *points,
+                  const Trace *inner, Trace *outer);
+
+#endif

@@ -1,0 +1,227 @@
+#include "compressible/operator.h"
+
+#include "base/memory.h"
+#include "compressible/neighbours.h"
+
+// The most bytes of jets at a time. They share the first-level cache with a plane's rows.
+enum { JET_BYTES = 16 << 10 };
+
+typedef struct {
+  const Operator *op;
+  const Vec *state;
+  SlopeHook *hook;
+  void *context;
+} Pass;
+
+static const Vec *state_of(const Pass *pass, LocalIndex batch) {
+  return pass->state + (size_t)batch * COMPONENTS * pass->op->space->nodes;
+}
+
+// The start of a face, or with face == FACES of the cell.
+static Points points_on(const Operator *op, LocalIndex batch, int face) {
+  Points points = {.gas = &op->gas,
+                   .terms = op->terms,
+                   .axis = face < FACES ? face / 2 : 2,
+                   .frames = frames_at(&op->frames, batch, face),
+                   .frame_stride = frames_stride(&op->frames, batch),
+                   .outwards = face % 2 ? 1 : -1};
+  if (op->space->kinds[batch] != CELL_BOX)
+    points.axis = ANY_AXIS;
+  if (face < FACES)
+    points.penalty = op->penalty * op->space->penalties[batch][face];
+  return points;
+}
+
+// Moves on to the run of rows that starts at `row`, and returns their number.
+KERNEL int next_run(const Operator *op, int row, Points *points) {
+  const int rows = op->q - row < op->run ? op->q - row : op->run;
+  points->frames += points->count * points->frame_stride;
+  points->count = rows * op->q;
+  return rows;
+}
+
+KERNEL Vec *row_at(const Operator *op, int row) {
+  return op->rows + row * op->space->n * ROW_FIELDS;
+}
+
+static void publish(void *context, LocalIndex batch, int face, void *record) {
+  const Pass *pass = context;
+  const Operator *op = pass->op;
+  Points points = points_on(op, batch, face);
+  const Entries read = fluxes_read_on_face(op->terms, points.axis);
+  op->sweeps->trace(&op->bases, read, face, state_of(pass, batch), op->planes);
+  op->sweeps->expand_plane(&op->bases, read, op->planes, op->rows);
+  for (int row = 0; row < op->q; row += op->run) {
+    const int rows = next_run(op, row, &points);
+    op->sweeps->expand_rows(&op->bases, read, rows, row_at(op, row), op->jets);
+    fluxes_publish(&points, op->jets, (Trace *)record + row * op->q);
+  }
+}
+
+static void integrate_cell(const Operator *op, LocalIndex batch, const Vec *state) {
+  Points points = points_on(op, batch, FACES);
+  const Entries read = fluxes_read_in_cell(op->terms), written = fluxes_written_in_cell();
+  op->sweeps->expand_cell(&op->bases, read, state, op->planes);
+  for (int z = 0; z < op->q; z++) {
+    Vec *plane = op->planes + z * plane_stride(op->space->n);
+    op->sweeps->expand_plane(&op->bases, read, plane, op->rows);
+    for (int row = 0; row < op->q; row += op->run) {
+      const int rows = next_run(op, row, &points);
+      op->sweeps->expand_rows(&op->bases, read, rows, row_at(op, row), op->jets);
+      fluxes_in_cell(&points, op->jets);
+      op->sweeps->contract_rows(&op->bases, written, rows, op->jets, row_at(op, row));
+    }
+    op->sweeps->contract_plane(&op->bases, written, op->rows, plane);
+  }
+  op->sweeps->contract_cell(&op->bases, written, op->planes, op->slope);
+}
+
+// Returns the entries that reached the plane.
+static Entries integrate_face(const Operator *op, const Traces *traces, LocalIndex batch, int face,
+                              Vec *plane) {
+  Points points = points_on(op, batch, face);
+  const Entries written = fluxes_written_on_face(op->terms, points.axis);
+  const int boundary = op->space->boundary_index[batch][face];
+  Neighbours neighbours;
+  neighbours_open(&neighbours, traces, batch, face);
+  for (int row = 0; row < op->q; row += op->run) {
+    const int rows = next_run(op, row, &points), first = row * op->q;
+    const Trace *inner = (const Trace *)traces_own(traces, batch, face) + first;
+    for (int i = 0; i < points.count; i++)
+      op->outer[i] = neighbours_at(&neighbours, first + i);
+    if (boundary >= 0)
+      ghosts_apply(&op->ghosts, boundary, first, &points, inner, op->outer);
+    fluxes_on_face(&points, inner, op->outer, op->jets);
+    op->sweeps->contract_rows(&op->bases, written, rows, op->jets, row_at(op, row));
+  }
+  op->sweeps->contract_plane(&op->bases, written, op->rows, plane);
+  return written;
+}
+
+static void divide_by_determinant(const Operator *op, LocalIndex batch) {
+  const int nodes = op->space->nodes, stride = frames_stride(&op->frames, batch);
+  const NodeFrame *frames = frames_at_nodes(&op->frames, batch);
+  Vec *restrict slope = op->slope;
+  for (int c = 0; c < COMPONENTS; c++)
+    for (int i = 0; i < nodes; i++)
+      slope[c * nodes + i] *= frames[i * stride].inverse_determinant;
+}
+
+// (0, f, f . u) and the case's source. Both are integrated at the nodes.
+static void add_forcing(const Operator *op, LocalIndex batch, const Vec *state) {
+  const int nodes = op->space->nodes;
+  const Vec *force = node_data_at(op->force, batch), *source = node_data_at(op->source, batch);
+  Vec *restrict slope = op->slope;
+  for (int i = 0; force && i < nodes; i++) {
+    Vec work = {0};
+    for (int d = 0; d < 3; d++) {
+      slope[(MOMENTUM + d) * nodes + i] += force[d * nodes + i];
+      work += force[d * nodes + i] * state[(MOMENTUM + d) * nodes + i];
+    }
+    slope[ENERGY * nodes + i] += work / state[DENSITY * nodes + i];
+  }
+  for (int i = 0; source && i < COMPONENTS * nodes; i++)
+    slope[i] += source[i];
+}
+
+static void visit(void *context, LocalIndex batch, const Traces *traces) {
+  const Pass *pass = context;
+  const Operator *op = pass->op;
+  integrate_cell(op, batch, state_of(pass, batch));
+  for (int axis = 0; axis < 3; axis++) {
+    integrate_face(op, traces, batch, 2 * axis, op->planes);
+    const Entries written =
+        integrate_face(op, traces, batch, 2 * axis + 1, op->planes + plane_stride(op->space->n));
+    op->sweeps->lift(&op->bases, written, axis, op->planes, op->slope);
+  }
+  divide_by_determinant(op, batch);
+  add_forcing(op, batch, state_of(pass, batch));
+  pass->hook(pass->context, batch, op->slope);
+}
+
+void operator_apply(Operator *op, const Vec *state, double time, SlopeHook *hook, void *context) {
+  ghosts_set_time(&op->ghosts, time);
+  node_data_update(op->force, time);
+  node_data_update(op->source, time);
+  Pass pass = {op, state, hook, context};
+  const TraceHooks hooks = {
+      .points = op->q, .fields = TRACE_FIELDS, .publish = publish, .visit = visit};
+  traces_pass(op->space->plan, &hooks, &pass);
+}
+
+Gas operator_gas(const Case *setup) {
+  const CaseCompressible *model = &setup->compressible;
+  const double sound = setup->flow.max_velocity / model->mach;
+  return (Gas){.gamma = model->gamma,
+               .gas_constant = model->gas_constant,
+               .viscosity = setup->flow.viscosity * setup->flow.density,
+               .conduction = model->gamma / model->prandtl,
+               .reference_pressure = setup->flow.density * sound * sound / model->gamma,
+               .reference_temperature = sound * sound / (model->gamma * model->gas_constant)};
+}
+
+int operator_points(const Case *setup) {
+  const int degree = setup->space.degree;
+  if (setup->space.quadrature == QUADRATURE_STANDARD)
+    return degree + 1;
+  return setup->space.quadrature == QUADRATURE_DOUBLE ? 2 * degree + 1 : (3 * degree + 2) / 2;
+}
+
+double operator_heat_excess(const Gas *gas) {
+  return fmax(1, gas->conduction / 2);
+}
+
+static void allocate_scratch(Operator *op) {
+  const int n = op->space->n, q = op->q;
+  const int fitting = JET_BYTES / (q * (int)sizeof(Jet));
+  const int runs = fitting > 1 ? (q + fitting - 1) / fitting : q;
+  op->run = (q + runs - 1) / runs;
+  op->planes = NEW(Vec, q * plane_stride(n));
+  op->rows = NEW(Vec, q * n * ROW_FIELDS);
+  op->slope = NEW(Vec, COMPONENTS * op->space->nodes);
+  op->jets = NEW(Jet, op->run * q);
+  op->outer = NEW(Trace, op->run * q);
+}
+
+static bool read_forcing(Operator *op, const Case *setup, Error *error) {
+  const FieldSource force = {setup, "flow", "force", setup->flow.force};
+  const FieldSource source = {setup, "compressible", "source", setup->compressible.source};
+  op->force = node_data_create(op->space, &force, error);
+  op->source = op->force ? node_data_create(op->space, &source, error) : NULL;
+  return op->source != NULL;
+}
+
+Operator *operator_create(const Case *setup, const Space *space, Error *error) {
+  static const Rule ends = {.count = 2, .points = {0, 1}, .weights = {1, 1}};
+  Operator *op = NEW(Operator, 1);
+  op->space = space;
+  op->gas = operator_gas(setup);
+  op->terms = op->gas.viscosity > 0 ? TERMS_ALL : TERMS_CONVECTIVE;
+  op->penalty = setup->flow.viscosity * operator_heat_excess(&op->gas) * space->n * space->n;
+  op->q = operator_points(setup);
+  op->bases.points = basis_gauss(space->n, op->q);
+  op->bases.ends = basis_between(quadrature_gauss(space->n), &ends);
+  op->sweeps = sweeps_for(space->n, op->q);
+  op->frames = frames_create(space, op->q);
+  allocate_scratch(op);
+  if (ghosts_create(&op->ghosts, setup, space, &op->gas, op->q, error) &&
+      read_forcing(op, setup, error))
+    return op;
+  operator_destroy(op);
+  return NULL;
+}
+
+void operator_destroy(Operator *op) {
+  if (!op)
+    return;
+  frames_destroy(&op->frames);
+  ghosts_destroy(&op->ghosts);
+  node_data_destroy(op->force);
+  node_data_destroy(op->source);
+  free(op->planes);
+  free(op->rows);
+  free(op->slope);
+  free(op->jets);
+  free(op->outer);
+  free(op);
+}

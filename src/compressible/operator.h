@@ -1,0 +1,43 @@
+// The right side L of dU/dt = L(U, t), in one pass over memory.
+#ifndef WHORL_COMPRESSIBLE_OPERATOR_H
+#define WHORL_COMPRESSIBLE_OPERATOR_H
+
+#include "compressible/ghosts.h"
+#include "dg/field.h"
+
+typedef struct {
+  const Space *space;
+  Gas gas;
+  Terms terms;
+  double penalty; // the factor of the space's penalties
+  int q;          // quadrature points per direction
+  int run;        // rows that are expanded at once
+  Bases bases;
+  const Sweeps *sweeps;
+  Frames frames;
+  Ghosts ghosts;
+  NodeData *force, *source;
+  // Scratch for one batch.
+  Vec *planes, *rows, *slope;
+  Jet *jets;
+  Trace *outer;
+} Operator;
+
+Gas operator_gas(const Case *setup);
+int operator_points(const Case *setup);
+
+// By how much heat outruns what the penalty and the diffusion number allow for: 1 for air.
+double operator_heat_excess(const Gas *gas);
+
+// Collective. NULL on failure.
+Operator *operator_create(const Case *setup, const Space *space, Error *error);
+void operator_destroy(Operator *op);
+
+// Receives L on one batch, as slope[COMPONENTS][nodes], while that batch is in cache. It may
+// overwrite the batch's part of the state.
+typedef void SlopeHook(void *context, LocalIndex batch, const Vec *slope);
+
+// Collective. The state is Vec[batch][COMPONENTS][nodes].
+void operator_apply(Operator *op, const Vec *state, double time, SlopeHook *hook, void *context);
+
+#endif

@@ -1,0 +1,159 @@
+// The fast compressible operator against the plain one, on rough data.
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "compressible/operator.h"
+#include "plain_gas.h"
+#include "turned_mesh.h"
+#include "unit.h"
+
+static const char box[] = "";
+static const char stretched[] = "map_x = x + 0.2*x^2\ndegree = 1\n";
+static const char sheared[] = "map_x = x + 0.3*y - 0.2*z\nmap_z = z + 0.1*x\n";
+static const char curved[] = "degree = 2\n"
+                             "map_x = x + 0.05*sin(2*pi*y)*sin(2*pi*z + 1)\n"
+                             "map_y = y + 0.04*sin(2*pi*x + 2)*cos(2*pi*z)\n"
+                             "map_z = z + 0.03*sin(2*pi*(x + y))\n";
+
+static const char periodic[] = "periodic = x, y, z\n";
+static const char every_boundary[] =
+    "[boundary x_min]\ntype = inflow\nvelocity = 1 + y*t, 0.1*z, 0.2\ntemperature = 0.011 + y/1e3\n"
+    "[boundary x_max]\ntype = outflow\npressure = 0.2*z*t\nvelocity_gradient = 0.3, y, -1\n"
+    "[boundary y_min]\ntype = wall\n"
+    "[boundary y_max]\ntype = wall\nvelocity = x, 0, t\ntemperature = 0.009 + t/1e3\n"
+    "[boundary z_min]\ntype = slip\n"
+    "[boundary z_max]\ntype = farfield\nvelocity = 0.5, x, 0\npressure = -0.1\n";
+static const char other_boundaries[] =
+    "[boundary x_min]\ntype = inflow\nvelocity = 1, t, 0\ndensity = 1.2 + y/9\n"
+    "[boundary x_max]\ntype = outflow\n"
+    "[boundary y_min]\ntype = inflow\nvelocity = 0, 1, x\ndensity = 1.1\n"
+    "[boundary y_max]\ntype = inflow\nvelocity = 0, -1, 0\n"
+    "[boundary default]\ntype = farfield\ndensity = 1.4\n";
+
+typedef struct {
+  int degree;
+  QuadratureKind rule;
+  const char *cells, *shape, *boundaries;
+  bool turned;
+  Terms terms;
+} Trial;
+
+// A flow at Mach 0.4, with noise.
+static double *rough_state(size_t cells, int n) {
+  static const double mean[COMPONENTS] = {1.3, 0.6, -0.8, 0.4, 9.5};
+  const size_t nodes = (size_t)n * n * n;
+  double *state = NEW(double, cells *COMPONENTS *nodes);
+  uint64_t seed = 7;
+  for (size_t i = 0; i < cells * COMPONENTS * nodes; i++)
+    state[i] = mean[i / nodes % COMPONENTS] + 0.2 / n * (unit_random(&seed) - 0.5);
+  return state;
+}
+
+typedef struct {
+  const Space *space;
+  PlainGas plain;
+  double difference, size;
+  int cells;
+} Comparison;
+
+static void compare_batch(void *context, LocalIndex batch, const Vec *slope) {
+  Comparison *comparison = context;
+  const Space *space = comparison->space;
+  double *expected = NEW(double, COMPONENTS * space->nodes);
+  for (int lane = 0; lane < space_lanes(space, batch); lane++) {
+    const GlobalIndex cell = space->mesh->first_cell + space_cell(space, batch * LANES + lane);
+    plain_gas_slope(&comparison->plain, (LocalIndex)cell, expected);
+    for (int i = 0; i < COMPONENTS * space->nodes; i++) {
+      const double difference = slope[i][lane] - expected[i];
+      comparison->difference += difference * difference;
+      comparison->size += expected[i] * expected[i];
+    }
+    comparison->cells++;
+  }
+  free(expected);
+}
+
+static Mesh *trial_mesh(const Trial *trial, const Case *setup, MPI_Comm comm) {
+  Error error = {0};
+  Mesh *mesh =
+      trial->turned ? turned_mesh_create(setup, 5, comm, &error) : mesh_create(setup, comm, &error);
+  assert_no_error(&error);
+  return mesh;
+}
+
+static void compare(Trial trial) {
+  Case *setup = unit_case(
+      "[flow]\nmodel = compressible\nviscosity = 0.05\ndensity = 1.25\nforce = y, 2*t, -1\n"
+      "[compressible]\nmach = 0.5\nsource = x, 1, 2, z*t, 3\n[time]\nend = 1\n"
+      "[space]\ndegree = %d\nquadrature = %s\n"
+      "[mesh]\ntype = box\nlower = 0, 0, 0\nupper = 1, 1, 1\ncells = %s\n%s%s",
+      trial.degree, case_quadrature_words[trial.rule], trial.cells, trial.shape, trial.boundaries);
+  Mesh *mesh = trial_mesh(&trial, setup, MPI_COMM_WORLD);
+  Mesh *whole = trial_mesh(&trial, setup, MPI_COMM_SELF);
+  Space *space = space_create(mesh, trial.degree);
+  Error error = {0};
+  Operator *op = operator_create(setup, space, &error);
+  assert_no_error(&error);
+  op->terms = trial.terms;
+
+  const size_t length = (size_t)COMPONENTS * space->nodes;
+  double *rough = rough_state((size_t)whole->cell_count, space->n);
+  Vec *state = space_new_field(space, length);
+  for (LocalIndex place = 0; place < space->batch_count * LANES; place++)
+    for (size_t i = 0; i < length; i++)
+      state[place / LANES * length + i][place % LANES] =
+          rough[(mesh->first_cell + space_cell(space, place)) * length + i];
+  Comparison comparison = {.space = space,
+                           .plain = {setup, whole, rough, 0.7, trial.terms & TERMS_CONVECTIVE,
+                                     trial.terms & TERMS_VISCOUS}};
+  operator_apply(op, state, comparison.plain.time, compare_batch, &comparison);
+  assert_int_equal(comparison.cells, mesh->cell_count);
+  if (!(comparison.difference <= 1e-22 * comparison.size))
+    fail_msg("degree %d, rule %d, terms %d, mesh '%s%s': relative difference %g", trial.degree,
+             trial.rule, trial.terms, trial.shape, trial.boundaries,
+             sqrt(comparison.difference / comparison.size));
+
+  free(state);
+  free(rough);
+  operator_destroy(op);
+  space_destroy(space);
+  mesh_destroy(whole);
+  mesh_destroy(mesh);
+  case_destroy(setup);
+}
+
+// Several ranks change only what travels between them, which three degrees show well enough.
+static void test_every_degree_and_rule(void **unused) {
+  (void)unused;
+  for (int degree = 1; degree <= (unit_ranks() == 1 ? MAX_DEGREE : 3); degree++)
+    for (QuadratureKind rule = QUADRATURE_STANDARD; rule <= QUADRATURE_DOUBLE; rule++) {
+      const char *cells = degree <= 3 ? "3, 2, 2" : "2, 1, 1";
+      compare((Trial){degree, rule, cells, box, periodic, false, TERMS_ALL});
+      compare((Trial){degree, rule, cells, curved, every_boundary, true, TERMS_ALL});
+    }
+}
+
+static void test_every_kind_of_cell_boundary_and_term(void **unused) {
+  (void)unused;
+  const char *shapes[] = {box, stretched, sheared, curved};
+  const char *boundaries[] = {every_boundary, other_boundaries};
+  for (int i = 0; i < 4 * 2 * 2; i++)
+    for (Terms terms = TERMS_CONVECTIVE; terms <= TERMS_ALL; terms++)
+      compare((Trial){2, QUADRATURE_THREE_HALVES, "3, 2, 2", shapes[i % 4], boundaries[i / 4 % 2],
+                      i / 8, terms});
+}
+
+// Box, affine and curved batches meet, and enough of them that slots for traces are reused.
+static void test_mixed_kinds(void **unused) {
+  (void)unused;
+  const char *mixed = "degree = 2\nmap_x = x + 0.2*max(y - 0.4, 0) + max(y - 0.8, 0)^2\n";
+  compare((Trial){2, QUADRATURE_THREE_HALVES, "4, 5, 5", mixed, every_boundary, false, TERMS_ALL});
+}
+
+int main(int argc, char **argv) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(test_every_kind_of_cell_boundary_and_term),
+                                     cmocka_unit_test(test_mixed_kinds),
+                                     cmocka_unit_test(test_every_degree_and_rule)};
+  return UNIT_RUN(argc, argv, tests);
+}
