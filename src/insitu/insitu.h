@@ -60,8 +60,8 @@ InSituTimes insitu_times(const InSitu *insitu);
 void insitu_destroy(InSitu *insitu);
 
 // Collective. For `whorl render`: runs setup->scripts, and not the case's own, once on the solver's
-// present state. Shipped views write render/NAME.png. It leaves frames and attached views alone,
-// so a run may be using the directory. A view that fails is an error.
+// present state. Shipped views write render/NAME_STEP.png. It leaves frames and attached views
+// alone, so a run may be using the directory. A view that fails is an error.
 bool insitu_render(const InSituSetup *setup, const Moment *moment, Error *error);
 
 // Removes what views keep in a run's directory, for --overwrite. Call it on one rank.

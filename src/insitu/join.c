@@ -1,0 +1,202 @@
+#include "insitu/join.h"
+
+#include "analysis/sample.h"
+#include "base/memory.h"
+
+typedef struct {
+  int32_t node, other;
+} Pair;
+
+typedef struct {
+  size_t count, capacity;
+  Pair *items;
+} Pairs;
+
+typedef struct {
+  double low, high;
+} Range;
+
+struct Joiner {
+  const Mesh *mesh;
+  int n, cell_nodes;
+  int32_t node_count;
+  int *face_nodes; // [FACES][n^2]
+  // Nodes that meet form a group. Here `other` is the node's group.
+  int32_t group_count;
+  Pairs members;
+  Pairs border; // those of the members that meet another rank's node
+  Pairs remote; // those nodes, numbered on from node_count
+};
+
+static void pairs_add(Pairs *pairs, int32_t node, int32_t other) {
+  if (pairs->count == pairs->capacity) {
+    pairs->capacity = 2 * pairs->capacity + 64;
+    pairs->items = memory_resize(pairs->items, pairs->capacity, sizeof(Pair));
+  }
+  pairs->items[pairs->count++] = (Pair){node, other};
+}
+
+static int *list_face_nodes(int degree) {
+  const int n = degree + 1;
+  int *nodes = NEW(int, FACES *n *n);
+  for (int face = 0; face < FACES; face++)
+    for (int point = 0; point < n * n; point++) {
+      const int direction = face / 2;
+      int index[3];
+      index[direction] = face % 2 * degree;
+      index[direction == 0 ? 1 : 0] = point % n;
+      index[direction == 2 ? 1 : 2] = point / n;
+      nodes[face * n * n + point] = sample_node_index(degree, index[0], index[1], index[2]);
+    }
+  return nodes;
+}
+
+// The two nodes that meet at a point of an interior face.
+static Pair facing(const Joiner *joiner, LocalIndex cell, int face, int point) {
+  const int n = joiner->n;
+  const MeshFace behind = joiner->mesh->faces[cell][face];
+  const int theirs = mesh_face_point(behind.orientation, n, point % n, point / n);
+  return (Pair){cell * joiner->cell_nodes + joiner->face_nodes[face * n * n + point],
+                behind.cell * joiner->cell_nodes +
+                    joiner->face_nodes[behind.face * n * n + theirs]};
+}
+
+static int32_t find_first(int32_t *first, int32_t node) {
+  while (first[node] != node)
+    node = first[node] = first[first[node]];
+  return node;
+}
+
+static double squared_distance(const double *points, size_t a, size_t b) {
+  double sum = 0;
+  for (int d = 0; d < 3; d++)
+    sum += (points[3 * a + d] - points[3 * b + d]) * (points[3 * a + d] - points[3 * b + d]);
+  return sum;
+}
+
+// Across a periodic face, nodes meet although they lie a whole domain apart.
+static bool is_periodic(const Joiner *joiner, const double *points, LocalIndex cell, int face) {
+  const Pair pair = facing(joiner, cell, face, 0);
+  const double tolerance = 1e-3 * joiner->mesh->shortest_edge;
+  return squared_distance(points, pair.node, pair.other) > tolerance * tolerance;
+}
+
+// With NULL for the points, it goes through periodic faces as well.
+void joiner_twins(const Joiner *joiner, const double *points, int32_t *first) {
+  const Mesh *mesh = joiner->mesh;
+  for (int32_t node = 0; node < joiner->node_count; node++)
+    first[node] = node;
+  for (LocalIndex cell = 0; cell < mesh->cell_count; cell++)
+    for (int face = 0; face < FACES; face++) {
+      const LocalIndex behind = mesh->faces[cell][face].cell;
+      if (behind < 0 || behind > cell || (points && is_periodic(joiner, points, cell, face)))
+        continue;
+      for (int point = 0; point < joiner->n * joiner->n; point++) {
+        const Pair pair = facing(joiner, cell, face, point);
+        const int32_t a = find_first(first, pair.node), b = find_first(first, pair.other);
+        first[a > b ? a : b] = a > b ? b : a;
+      }
+    }
+  for (int32_t node = 0; node < joiner->node_count; node++)
+    first[node] = first[first[node]];
+}
+
+// groups[node_count] holds one more than the group of each first node, or 0.
+static int32_t open_group(Joiner *joiner, int32_t *groups, int32_t first) {
+  if (!groups[first])
+    groups[first] = ++joiner->group_count;
+  return groups[first] - 1;
+}
+
+static void list_border(Joiner *joiner, const int32_t *first, int32_t *groups) {
+  const Mesh *mesh = joiner->mesh;
+  for (LocalIndex cell = 0; cell < mesh->cell_count; cell++)
+    for (int face = 0; face < FACES; face++) {
+      if (mesh->faces[cell][face].cell < mesh->cell_count)
+        continue;
+      for (int point = 0; point < joiner->n * joiner->n; point++) {
+        const Pair pair = facing(joiner, cell, face, point);
+        const int32_t group = open_group(joiner, groups, first[pair.node]);
+        pairs_add(&joiner->border, pair.node, group);
+        pairs_add(&joiner->remote, pair.other, group);
+      }
+    }
+}
+
+Joiner *joiner_create(const Mesh *mesh, int degree) {
+  const int n = degree + 1;
+  Joiner *joiner = NEW(Joiner, 1);
+  *joiner = (Joiner){.mesh = mesh,
+                     .n = n,
+                     .cell_nodes = n * n * n,
+                     .node_count = mesh->cell_count * n * n * n,
+                     .face_nodes = list_face_nodes(degree)};
+  int32_t *first = NEW(int32_t, joiner->node_count);
+  int32_t *groups = NEW(int32_t, joiner->node_count);
+  joiner_twins(joiner, NULL, first);
+  for (int32_t node = 0; node < joiner->node_count; node++)
+    if (first[node] != node)
+      open_group(joiner, groups, first[node]);
+  list_border(joiner, first, groups);
+  for (int32_t node = 0; node < joiner->node_count; node++)
+    if (groups[first[node]])
+      pairs_add(&joiner->members, node, groups[first[node]] - 1);
+  free(groups);
+  free(first);
+  return joiner;
+}
+
+void joiner_destroy(Joiner *joiner) {
+  if (!joiner)
+    return;
+  free(joiner->face_nodes);
+  free(joiner->members.items);
+  free(joiner->border.items);
+  free(joiner->remote.items);
+  free(joiner);
+}
+
+static Range merged(Range a, Range b) {
+  return (Range){b.low < a.low ? b.low : a.low, b.high > a.high ? b.high : a.high};
+}
+
+// Tells the neighbouring ranks the groups' ranges, and takes in theirs. True if any has grown.
+static bool exchange(const Joiner *joiner, Range *ranges, Range *halo) {
+  for (size_t i = 0; i < joiner->border.count; i++)
+    halo[joiner->border.items[i].node] = ranges[joiner->border.items[i].other];
+  mesh_fill_ghosts(joiner->mesh, 2 * joiner->cell_nodes, (double *)halo);
+  int grown = 0;
+  for (size_t i = 0; i < joiner->remote.count; i++) {
+    const Range theirs = halo[joiner->remote.items[i].node];
+    Range *ours = &ranges[joiner->remote.items[i].other];
+    grown |= theirs.low < ours->low || theirs.high > ours->high;
+    *ours = merged(*ours, theirs);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &grown, 1, MPI_INT, MPI_LOR, joiner->mesh->comm);
+  return grown;
+}
+
+void joiner_apply(const Joiner *joiner, int components, double *values) {
+  const Mesh *mesh = joiner->mesh;
+  const Pair *members = joiner->members.items;
+  Range *ranges = NEW(Range, joiner->group_count);
+  const size_t halo_cells = mesh->ghost_count ? (size_t)mesh->cell_count + mesh->ghost_count : 0;
+  Range *halo = NEW(Range, halo_cells * joiner->cell_nodes);
+  for (int c = 0; c < components; c++) {
+    for (int32_t group = 0; group < joiner->group_count; group++)
+      ranges[group] = (Range){INFINITY, -INFINITY};
+    for (size_t i = 0; i < joiner->members.count; i++) {
+      const double value = values[(size_t)members[i].node * components + c];
+      ranges[members[i].other] = merged(ranges[members[i].other], (Range){value, value});
+    }
+    // Cells that share only an edge or a corner hear of each other through those in between.
+    while (exchange(joiner, ranges, halo))
+      continue;
+    for (size_t i = 0; i < joiner->members.count; i++) {
+      const Range range = ranges[members[i].other];
+      values[(size_t)members[i].node * components + c] = 0.5 * (range.low + range.high);
+    }
+  }
+  free(halo);
+  free(ranges);
+}

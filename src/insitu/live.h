@@ -1,0 +1,29 @@
+// ParaView Live: a viewer may come and go, and can hold the run only for catalyst.live_timeout.
+#ifndef WHORL_INSITU_LIVE_H
+#define WHORL_INSITU_LIVE_H
+
+#include "insitu/dial.h"
+#include "insitu/stage.h"
+
+// {0} is a link that is off.
+typedef struct {
+  Stage *stage;
+  bool connected;
+  // On rank 0.
+  Dial dial;
+  int socket;         // -1 without a viewer
+  double next_update; // as timer_now
+  bool refusal_told;
+} Live;
+
+// Collective. Does nothing unless the case has catalyst.live.
+bool live_open(Live *live, Stage *stage, Error *error);
+void live_close(Live *live, const Moment *moment);
+
+// On rank 0. Whether a viewer has answered, or has waited long enough for an update.
+bool live_pending(Live *live);
+
+// Collective. Serves the viewer if live_pending said so, or if the cadence of [catalyst] does.
+void live_serve(Live *live, const Moment *moment, bool pending);
+
+#endif

@@ -1,0 +1,49 @@
+// ParaView as one run uses it: started on demand, watched, timed, and kept apart from the solver.
+// All functions but stage_say are collective.
+#ifndef WHORL_INSITU_STAGE_H
+#define WHORL_INSITU_STAGE_H
+
+#include <fenv.h>
+
+#include "insitu/flow.h"
+#include "insitu/watchdog.h"
+
+typedef struct {
+  InSituSetup setup;
+  char *directory; // absolute
+  MPI_Comm comm;   // its own, so that ranks that are out of step never confuse the solver
+  int rank;
+  InSituTimes times;
+  // These are NULL until it has started.
+  const Backend *backend;
+  Flow *flow;
+  Watchdog *watchdog;
+  bool display_tried;
+  Error display_failure;
+  // Between stage_enter and stage_leave.
+  bool entered;
+  int home; // the working directory to return to
+  fenv_t arithmetic;
+  double entry_time, entry_adaptor;
+} Stage;
+
+void stage_init(Stage *stage, const InSituSetup *setup);
+void stage_release(Stage *stage);
+
+// Starts ParaView unless it runs already, and for `scripts` a display if it needs one.
+bool stage_start(Stage *stage, bool scripts, Error *error);
+
+// Calls to the backend stand between these two. They work in the run's directory. Entering again,
+// or leaving again, does nothing.
+void stage_enter(Stage *stage, const Moment *moment);
+void stage_leave(Stage *stage);
+
+// Does one action within catalyst.timeout. The kind is the same on all ranks, and the text is this
+// rank's own. Every kind from REPLY_FAILED on comes with an error.
+BackendReply stage_act(Stage *stage, ScriptAction action, const BackendScript *script,
+                       Error *error);
+
+// A line for the log, from rank 0.
+void stage_say(const Stage *stage, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+#endif

@@ -1,0 +1,1 @@
+"""Runs Catalyst scripts inside the solver. The plug-in calls the module host."""

@@ -1,0 +1,161 @@
+"""The functions that the plug-in calls. insitu/backend.h describes actions and replies."""
+import enum
+import functools
+import gc
+import json
+import os
+import sys
+from typing import Any, Callable, Dict, Optional, Tuple
+
+import whorl_adaptor
+from paraview import simple
+from paraview.catalyst import detail
+from vtkmodules.vtkCommonCore import vtkLogger
+
+from .feed import ALIASES, Feed
+from .live import Viewer
+from .script import BadOption, NoDisplay, Script
+
+Reply = Tuple[int, bytes]
+Kind = enum.IntEnum("Kind", "NO YES FAILED BAD_OPTION NO_DISPLAY", start=0)
+Action = enum.IntEnum("Action", "COMPILE LOAD INITIALIZE ASK EXECUTE FINALIZE REMOVE", start=0)
+LiveAction = enum.IntEnum("LiveAction", "CONNECT PREPARE EXCHANGE WAKE DROP", start=0)
+
+
+class _Host:
+    def __init__(self) -> None:
+        self.scripts: Dict[int, Script] = {}
+        self.running: Optional[Script] = None
+        self.viewer: Optional[Viewer] = None
+        self.can_render = False
+
+    @functools.cached_property
+    def feed(self) -> Feed:
+        """Made at the first step, when there is a flow."""
+        return Feed()
+
+
+_host = _Host()
+
+
+def running() -> Script:
+    """The script whose code is running now."""
+    if _host.running is None:
+        raise RuntimeError("this works only in a script that Whorl runs")
+    return _host.running
+
+
+def feed() -> Feed:
+    """The solver's data."""
+    return _host.feed
+
+
+def _reply(answer: Any = False, text: str = "") -> Reply:
+    return int(answer), text.encode("utf-8", "backslashreplace").replace(b"\0", b"")
+
+
+def _create_producer(name: str) -> Any:
+    running().needs[ALIASES.get(name, name)] = None
+    return _host.feed.provide(name, None)
+
+
+def _needing_display(create_view: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(create_view)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        if not _host.can_render:
+            raise NoDisplay("it makes a view")
+        return create_view(*arguments, **keywords)
+    return checked
+
+
+def _note_exception(kind: Any, error: BaseException, trace: Any) -> None:
+    # What ParaView itself catches and prints, in programmable filters and in triggers.
+    if _host.running:
+        _host.running.fail(error)
+    else:
+        sys.__excepthook__(kind, error, trace)
+
+
+def start() -> Reply:
+    """Prepares the interpreter."""
+    # Scripts work in the run's directory, where others may be able to put a module.
+    sys.path[:] = [folder for folder in sys.path if os.path.isabs(folder)]
+    os.environ.pop("PYTHONINSPECT", None)
+    sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
+    sys.excepthook = _note_exception
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
+    detail.CreateProducer = _create_producer
+    simple.CreateView = _needing_display(simple.CreateView)
+    return _reply()
+
+
+def stop() -> Reply:
+    """Lets go of ParaView's objects before it ends."""
+    _host.scripts.clear()
+    vars(_host).pop("feed", None)
+    gc.collect()
+    return _reply()
+
+
+def begin_step(step: int, time: float, can_render: int) -> Reply:
+    """Comes before any action of a step."""
+    _host.can_render = bool(can_render)
+    _host.feed.begin_step(step, time)
+    return _reply()
+
+
+def _attempt(script: Script, work: Callable[[], Any]) -> Reply:
+    _host.running = script
+    answer = False
+    try:
+        answer = bool(work())
+    except BaseException as error:
+        script.fail(error)
+    _host.running = None
+    for stream in filter(None, (sys.__stdout__, sys.__stderr__)):
+        stream.flush()
+    if script.error is None:
+        return _reply(answer, json.dumps(script.memory))
+    if isinstance(script.error, BadOption):
+        return _reply(Kind.BAD_OPTION, "\n".join(script.error.args))
+    kind = Kind.NO_DISPLAY if isinstance(script.error, NoDisplay) else Kind.FAILED
+    return _reply(kind, script.describe_error())
+
+
+def prepare(identifier: int, name: bytes, path: bytes, text: bytes, options: bytes,
+            memory: bytes) -> Reply:
+    """Takes a new script, and compiles it."""
+    script = Script(os.fsdecode(name), os.fsdecode(path), text, os.fsdecode(options),
+                    os.fsdecode(memory))
+    _host.scripts[identifier] = script
+    return _attempt(script, script.compile)
+
+
+def _remove(identifier: int) -> None:
+    script = _host.scripts.pop(identifier, None)
+    if script:
+        if _host.viewer:
+            _host.viewer.kept += script.sources()
+        script.remove()
+        gc.collect()
+
+
+def act(action: int, identifier: int) -> Reply:
+    """Any action on a script but the first."""
+    if action == Action.REMOVE:
+        _remove(identifier)
+        return _reply()
+    script = _host.scripts[identifier]
+    return _attempt(script, lambda: getattr(script, Action(action).name.lower())(_host.feed))
+
+
+def serve_viewer(action: int) -> Reply:
+    """Any action on the link. A refused viewer's reply says why, where that is known."""
+    viewer = _host.viewer = _host.viewer or Viewer(_host.feed)
+    answer = getattr(viewer, LiveAction(action).name.lower())()
+    if action == LiveAction.DROP:
+        _host.viewer = None
+    if action == LiveAction.CONNECT and whorl_adaptor.viewer_mismatch():
+        version = simple.GetParaViewVersion()
+        return _reply(answer, f"it is not ParaView {version.major}.{version.minor}")
+    return _reply(answer)

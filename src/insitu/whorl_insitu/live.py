@@ -1,0 +1,73 @@
+"""The link to a ParaView that watches the run."""
+import contextlib
+from typing import Any, Iterator, List
+
+from paraview import servermanager
+from paraview.modules.vtkRemotingLive import vtkLiveInsituLink
+from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow
+
+from .feed import Feed
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """A viewer that leaves is a string of socket errors to ParaView. The solver reports it once."""
+    window = vtkOutputWindow.GetInstance()
+    mode = window.GetDisplayMode()
+    window.SetDisplayModeToNever()
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    try:
+        yield
+    finally:
+        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
+        window.SetDisplayMode(mode)
+
+
+class Viewer:
+    """All methods are collective, and return the answer of their LiveAction."""
+
+    def __init__(self, feed: Feed) -> None:
+        self._feed = feed
+        # A link remembers what it has sent, so each viewer gets a new one.
+        self._link = vtkLiveInsituLink()
+        # The link holds plain pointers to the filters that it delivers.
+        self.kept: List[Any] = []
+        for channel in ("grid", "grid_linear"):
+            feed.provide(channel, ())
+
+    def connect(self) -> bool:
+        """Whether the viewer is there."""
+        with _quiet():
+            return bool(self._link.Initialize(servermanager.ProxyManager().SMProxyManager))
+
+    def prepare(self) -> bool:
+        """Brings every source up to date, as one that nothing has updated arrives empty."""
+        for channel in sorted(self._feed.sources):
+            self._feed.provide(channel, None)
+        self._update_sources()
+        return True
+
+    def _update_sources(self) -> None:
+        sources = servermanager.ProxyManager().GetProxiesInGroup("sources").values()
+        for source in sorted(sources, key=lambda each: each.SMProxy.GetGlobalID()):
+            source.UpdatePipeline(self._feed.time)
+
+    def exchange(self) -> bool:
+        """Takes the viewer's changes and sends its extracts. Whether it has paused the run."""
+        with _quiet():
+            self._link.InsituUpdate(self._feed.time, self._feed.step)
+        self._update_sources()
+        with _quiet():
+            self._link.InsituPostProcess(self._feed.time, self._feed.step)
+        return bool(self._link.GetSimulationPaused())
+
+    def wake(self) -> bool:
+        """Whether a change came, and not the end of the link."""
+        with _quiet():
+            return bool(self._link.WaitForLiveChange() == 0)
+
+    def drop(self) -> bool:
+        """Closes the link."""
+        with _quiet():
+            self._link.DropLiveInsituConnection()
+        return False

@@ -1,0 +1,180 @@
+"""One Catalyst script, from its text to its removal."""
+import contextlib
+import functools
+import json
+import os
+import sys
+import traceback
+from typing import Any, Callable, Dict, Iterator, Optional, Set
+
+from paraview import catalyst, servermanager, simple
+from paraview.modules.vtkPVPythonCatalyst import vtkCPPythonScriptV2Helper
+
+from . import proxies
+from .feed import Feed
+
+_STAND_IN = os.path.join(os.path.dirname(__file__), "whorl_script.py")
+_HOOKS = ("catalyst_initialize", "catalyst_execute", "catalyst_finalize", "RequestDataDescription")
+
+
+class NoDisplay(RuntimeError):
+    """A view was asked for where rendering would abort the process."""
+
+
+class BadOption(ValueError):
+    """Takes a key of the script's section in the case file, and what is wrong with its value."""
+
+
+class Script:
+    """Its methods are collective. A failure is kept in `error`, on the ranks that met it."""
+
+    def __init__(self, name: str, path: str, text: bytes, options: str, memory: str) -> None:
+        self.name = name
+        self.path = path
+        self.text = text
+        self.options = dict(line.split("=", 1) for line in options.splitlines())
+        self.memory: Dict[str, Any] = json.loads(memory or "{}")
+        self.error: Optional[BaseException] = None
+        # The arrays that it reads from each channel; None stands for all.
+        self.needs: Dict[str, Optional[Set[str]]] = {}
+        self.states_needs = False
+        self._code: Any = None
+        self._names: Dict[str, Any] = {}
+        self._helper = vtkCPPythonScriptV2Helper()
+        self._proxies: Set[int] = set()
+        self._active = (None, None)
+
+    def fail(self, error: BaseException) -> None:
+        """Keeps the first failure, as later ones follow from it."""
+        if self.error is None:
+            self.error = error
+
+    def describe_error(self) -> str:
+        """The failure, at the innermost line of the script itself that led to it."""
+        error = self.error
+        assert error is not None
+        lines = [line for frame, line in traceback.walk_tb(error.__traceback__)
+                 if frame.f_code.co_filename == self.path]
+        reason = f"{type(error).__name__}: {error}"
+        if isinstance(error, SyntaxError) and error.filename == self.path:
+            lines, reason = [error.lineno or 1], f"{type(error).__name__}: {error.msg}"
+        elif isinstance(error, SystemExit):
+            reason = f"it called sys.exit({'' if error.code is None else repr(error.code)})"
+        place = f"{self.path}:{lines[-1]}" if lines else self.path
+        return f"{place}: {' '.join(reason.split())}".rstrip(":")
+
+    def compile(self) -> None:
+        """Raises if the text is not Python."""
+        self._code = compile(self.text, self.path, "exec", dont_inherit=True)
+
+    def run_in(self, names: Dict[str, Any]) -> None:
+        """Makes the module that Catalyst is importing into this script."""
+        self._names = names
+        names.update(__file__=self.path, __doc__=None)
+        folder = os.path.dirname(self.path)
+        sys.path.append(folder)
+        self._guarded(exec)(self._code, names)
+        with contextlib.suppress(ValueError):
+            del sys.path[len(sys.path) - 1 - sys.path[::-1].index(folder)]
+        if "DoCoProcessing" in names:
+            self.fail(ValueError("this is a version-1 script. Save it with ParaView 5.9 or later"))
+        for hook in _HOOKS:
+            if hook in names:
+                names[hook] = self._guarded(names[hook])
+        if not hasattr(names.get("options"), "SMProxy"):
+            names["options"] = catalyst.Options()
+        # Only the case can open the link to a viewer.
+        names["options"].EnableCatalystLive = 0
+
+    def _guarded(self, function: Callable[..., Any]) -> Callable[..., None]:
+        # Catalyst sees no failure, so all ranks go on alike to the extractors.
+        @functools.wraps(function)
+        def guarded(*arguments: Any) -> None:
+            try:
+                function(*arguments)
+            except BaseException as error:
+                self.fail(error)
+        return guarded
+
+    @contextlib.contextmanager
+    def _turn(self, feed: Feed) -> Iterator[None]:
+        """Gives the script its own active view and source, and notes the proxies that it makes."""
+        before = proxies.registered()
+        simple.SetActiveView(self._active[0])
+        simple.SetActiveSource(self._active[1])
+        try:
+            yield
+        finally:
+            self._active = (simple.GetActiveView(), simple.GetActiveSource())
+            simple.SetActiveView(None)
+            simple.SetActiveSource(None)
+            after = proxies.registered()
+            shared = {source.SMProxy.GetGlobalID() for source in feed.sources.values()}
+            self._proxies = (self._proxies & after | after - before) - shared
+
+    def _provide(self, feed: Feed) -> None:
+        # In a fixed order, as filling a channel may be collective.
+        for channel in sorted(self.needs):
+            feed.provide(channel, self.needs[channel])
+
+    def load(self, feed: Feed) -> None:
+        """Runs the file."""
+        with self._turn(feed):
+            if self._helper.PrepareFromScript(_STAND_IN):
+                self._helper.Import(feed.description)
+        if not self._helper.IsImported():
+            self.fail(RuntimeError("ParaView could not import it"))
+        if not self.needs and any(source.GetProperty("FileName") for source in self.sources()):
+            self.fail(ValueError("it reads a file and not the run. Name that source 'grid'"))
+        if not self.states_needs:
+            # It may reach a grid through the description instead of a source.
+            named = [name for name in ("grid_linear", "grid_smooth") if name.encode() in self.text]
+            for channel in named if self.needs else ["grid", *named]:
+                self.needs[channel] = None
+
+    def initialize(self, feed: Feed) -> bool:
+        """Whether any of its triggers is other than ParaView's default of every step."""
+        self._provide(feed)
+        with self._turn(feed):
+            self._helper.CatalystInitialize(feed.description)
+        extractors = map(servermanager._getPyProxy, proxies.find(self._proxies, "extractors"))
+        triggers = [self._names["options"].GlobalTrigger, *(each.Trigger for each in extractors)]
+        return any(map(_is_selective, triggers))
+
+    def ask(self, feed: Feed) -> bool:
+        """Whether it wants this step."""
+        feed.description.ResetInputDescriptions()
+        self._helper.RequestDataDescription(feed.description)
+        requests = feed.requests()
+        if "RequestDataDescription" in self._names and requests:
+            self.needs = requests
+        return bool(requests)
+
+    def execute(self, feed: Feed) -> None:
+        """Calls its hook and its extractors."""
+        self._provide(feed)
+        with self._turn(feed):
+            self._helper.CatalystExecute(feed.description)
+
+    def finalize(self, feed: Feed) -> None:
+        """Calls its last hook."""
+        with self._turn(feed):
+            self._helper.CatalystFinalize()
+
+    def sources(self) -> Any:
+        """The sources and filters that it has made."""
+        return proxies.find(self._proxies, "sources")
+
+    def remove(self) -> None:
+        """Releases all that it has made."""
+        proxies.unregister(self._proxies)
+        sys.modules.pop(self._names.get("__name__", ""), None)
+        self._names.clear()
+        self._active = (None, None)
+        self._helper = self.error = None
+
+
+def _is_selective(trigger: Any) -> bool:
+    if trigger.GetXMLName() != "TimeStep":
+        return True
+    return bool(trigger.Frequency != 1 or trigger.UseStartTimeStep or trigger.UseEndTimeStep)
