@@ -1,9 +1,11 @@
 """The solver's channels as ParaView sources, filled on demand."""
-from typing import Any, Dict, Iterable, Optional, Set
+from typing import Any, Dict, Iterable, Optional, Set, Tuple
 
+import numpy
 import whorl_adaptor
 from paraview import servermanager
 from paraview.modules.vtkPVCatalyst import vtkCPDataDescription
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 
 # In the order of the adaptor's enumeration.
 CHANNELS = ("grid", "grid_linear", "grid_smooth")
@@ -21,7 +23,8 @@ class Feed:
         self.time = 0.0
         self.sources: Dict[str, Any] = {}
         self.grids: Dict[str, Any] = {}
-        self.filled: Dict[str, int] = {}
+        self.filled: Dict[str, Set[str]] = {}
+        self.ever_filled: Dict[str, Set[str]] = {}
         self.description = vtkCPDataDescription()
         for name in (*CHANNELS, *ALIASES):
             self.description.AddInput(name)
@@ -32,22 +35,36 @@ class Feed:
         self.filled.clear()
         self.description.SetTimeData(time, step)
 
-    def mask(self, arrays: Optional[Iterable[str]]) -> int:
-        """A bit for each array. None stands for all."""
-        names = list(self.arrays)
-        wanted = set(names if arrays is None else arrays)
-        for name in sorted(wanted - set(names)):
+    def scalars(self) -> Dict[str, Tuple[str, Optional[int]]]:
+        """The parts of vector arrays, like velocity_x: the array, and an axis or None."""
+        return {f"{name}_{part}": (name, axis) for name in self.arrays if self.arrays[name] == 3
+                for part, axis in (("x", 0), ("y", 1), ("z", 2), ("magnitude", None))}
+
+    def _fill(self, channel: str, wanted: Set[str]) -> Any:
+        names, scalars = list(self.arrays), self.scalars()
+        for name in sorted(wanted - {*names, *scalars}):
             raise ValueError(f"there is no array '{name}'. This run has {', '.join(names)}")
-        return sum(1 << names.index(name) for name in wanted)
+        whole = {scalars[name][0] if name in scalars else name for name in wanted}
+        mask = sum(1 << names.index(name) for name in whole)
+        grid = whorl_adaptor.provide(CHANNELS.index(channel), mask)
+        for name in sorted(wanted & set(scalars)):
+            vector, axis = scalars[name]
+            values = vtk_to_numpy(grid.GetPointData().GetArray(vector)).reshape(-1, 3)
+            array = numpy_to_vtk(numpy.sqrt(numpy.einsum("ij,ij->i", values, values))
+                                 if axis is None else values[:, axis], deep=True)
+            array.SetName(name)
+            grid.GetPointData().AddArray(array)
+        return grid
 
     def provide(self, channel: str, arrays: Optional[Iterable[str]]) -> Any:
-        """The channel's source, which now has at least these arrays."""
+        """The channel's source, which now has at least these arrays. None stands for all."""
         channel = ALIASES.get(channel, channel)
-        mask = self.mask(arrays)
-        if channel in self.filled and not mask & ~self.filled[channel]:
+        missing = set(self.arrays if arrays is None else arrays) - self.filled.get(channel, set())
+        if channel in self.filled and not missing:
             return self.sources[channel]
-        self.filled[channel] = self.filled.get(channel, 0) | mask
-        grid = self.grids[channel] = whorl_adaptor.provide(CHANNELS.index(channel), mask)
+        grid = self.grids[channel] = self._fill(channel, missing)
+        self.filled.setdefault(channel, set()).update(missing)
+        self.ever_filled.setdefault(channel, set()).update(missing)
         for name in (channel, *(alias for alias in ALIASES if ALIASES[alias] == channel)):
             self.description.GetInputDescriptionByName(name).SetGrid(grid)
         if channel not in self.sources:

@@ -1,0 +1,13 @@
+# script-version: 2.0
+"""The surface of the domain with the curved edges of its cells, coloured by a field."""
+from typing import Any
+
+from whorl_view import INK, View
+
+view = View(field="velocity")
+view.show(view.grid, Ambient=0.35, Diffuse=0.7)
+view.show_lines(view.cell_edges(), INK)
+
+
+def catalyst_execute(info: Any) -> None:
+    view.save()

@@ -1,0 +1,30 @@
+# script-version: 2.0
+"""Vortices: a surface of constant Q, coloured by speed."""
+from typing import Any
+
+from paraview.simple import Contour
+
+from whorl_view import TITLES, View
+
+view = View(field="q_criterion", color="velocity", colormap="turbo")
+surface = Contour(registrationName=view.named("surface"), Input=view.grid,
+                  ContourBy=("POINTS", view.field), ComputeNormals=1)
+view.show(surface, Ambient=0.12, Specular=0.35, SpecularPower=40)
+view.show_outline()
+
+
+def automatic_level() -> float:
+    """It encloses a fixed share of the nodes, so it follows the flow as that grows and decays."""
+    level = view.quantile(view.field, 0.95)
+    if view.field != "q_criterion":
+        return level
+    # Where nothing turns, Q is only round-off.
+    return max(level, 1e-6 * float(view.option("max_velocity") / view.diagonal) ** 2)
+
+
+def catalyst_execute(info: Any) -> None:
+    level = view.option("level")
+    if level is None:
+        level = automatic_level()
+    surface.Isosurfaces = [level]
+    view.save(f"{TITLES.get(view.field, view.field)} = {level:.3g}")

@@ -1,0 +1,322 @@
+"""What the shipped views share: options, camera, colours, labels and frames.
+
+A script makes one View, builds its filters on view.grid, shows them, and calls view.save() from
+catalyst_execute. Every rank runs the script, and all must call the same methods in the same order.
+"""
+import math
+from typing import Any, Iterable, Optional, Sequence, Tuple
+
+import numpy
+from paraview import servermanager, simple
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+
+from whorl_insitu import host, picture, ranks, shapes
+from whorl_insitu.script import BadOption
+
+BACKGROUND = (0.055, 0.063, 0.09)
+INK = (0.92, 0.93, 0.96)
+FAINT_INK = (0.5, 0.53, 0.6)
+TITLES = {"velocity_magnitude": "speed", "q_criterion": "Q", "vorticity_magnitude": "vorticity"}
+COLORMAPS = {"viridis": "Viridis (matplotlib)", "inferno": "Inferno (matplotlib)",
+             "magma": "Magma (matplotlib)", "plasma": "Plasma (matplotlib)"}
+VIEW_ANGLE = 24  # degrees, from the bottom of the image to the top
+
+
+class View:
+    """One picture of the flow. Keys in the case's [view NAME] section overrule the arguments.
+
+    `field` is what the script draws, and `color` what colours it, by default the field. Each becomes
+    the name of a scalar array on view.grid: "velocity" gives velocity_magnitude. Only these and
+    `arrays` are computed.
+    """
+
+    def __init__(self, field: str, color: Optional[str] = None, *, colormap: str = "viridis",
+                 channel: str = "grid_smooth", arrays: Iterable[str] = ()) -> None:
+        self._script, self._feed, self._channel = host.running(), host.feed(), channel
+        self.field = self._scalar("field", field)
+        self.color = self._scalar("color", color or self.field)
+        self._script.states_needs = True
+        needs = self._script.needs.setdefault(channel, set())
+        if needs is not None:
+            needs.update((self.field, self.color, *arrays))
+        self.grid = self._feed.provide(channel, needs)
+        self.lower, self.upper = ranks.extent(shapes.points_of(self._data))
+        self.center = 0.5 * (self.lower + self.upper)
+        self.diagonal = float(numpy.linalg.norm(self.upper - self.lower))
+        self.node_count = int(ranks.total(self._data.GetNumberOfPoints()))
+        self.size = [int(length) for length in self.option("size", (1280, 720))]
+        self.render_view = self._new_render_view()
+        self.colors = self._new_colors(colormap)
+        self._bar: Any = None
+        self._caption = self._new_caption()
+        self.look_from(self._default_direction())
+
+    # Options and data.
+
+    def option(self, key: str, default: Any = None) -> Any:
+        """A key of the view's section: a word, a number or an array of numbers."""
+        text = self._script.options.get(key)
+        if text is None:
+            return default
+        if key in ("field", "color", "colormap"):
+            return text
+        numbers = numpy.array(text.split(","), dtype=float)
+        return numbers if len(numbers) > 1 else float(numbers[0])
+
+    def direction(self, key: str, default: Any) -> Any:
+        """Such a key as a unit vector."""
+        return _unit(self.option(key, default), key, "zero")
+
+    def _scalar(self, key: str, default: str) -> str:
+        name = str(self.option(key, default)).lower()
+        name = "velocity" if name == "speed" else name
+        if self._feed.arrays.get(name) == 3:
+            return f"{name}_magnitude"
+        if name not in self._feed.arrays and name not in self._feed.scalars():
+            known = ", ".join(self._feed.arrays)
+            reason = f"there is no array '{name}'. This run has {known}, and parts like velocity_x"
+            raise BadOption(key, reason) if key in self._script.options else ValueError(reason)
+        return name
+
+    @property
+    def _data(self) -> Any:
+        return self._feed.grids[self._channel]
+
+    def values(self, name: str, source: Any = None) -> Any:
+        """An array at this rank's points of a source, by default the grid."""
+        data = self._data
+        if source:
+            source.UpdatePipeline(self._feed.time)
+            data = source.GetClientSideObject().GetOutputDataObject(0)
+        array = data.GetPointData().GetArray(name)
+        return vtk_to_numpy(array) if array else numpy.zeros(0)
+
+    def quantile(self, name: str, share: float) -> float:
+        """The value that a scalar array stays below at this share of all nodes."""
+        return ranks.quantile(self.values(name), share)
+
+    def thin_axis(self) -> Optional[int]:
+        """The axis across a flat domain, or None."""
+        lengths = self.upper - self.lower
+        least, middle, _ = numpy.argsort(lengths, kind="stable")
+        return int(least) if lengths[least] < 0.3 * lengths[middle] else None
+
+    def lattice(self, points: int, lower: Any = None, upper: Any = None) -> Any:
+        """A vtkImageData of about so many evenly spaced points, by default over the domain."""
+        lower, upper = (self.lower, self.upper) if lower is None else (lower, upper)
+        lengths = numpy.subtract(upper, lower)
+        wide = lengths > 0
+        spacing = (lengths[wide].prod() / points) ** (1 / wide.sum())
+        counts = numpy.where(wide, numpy.maximum(2, numpy.rint(lengths / spacing)), 1)
+        # Just inside, as a point on the boundary may or may not be found.
+        return shapes.lattice(lower + 1e-6 * lengths, upper - 1e-6 * lengths, counts.astype(int))
+
+    def probe(self, name: str, lattice: Any) -> Any:
+        """An array at a lattice's points, as [z, y, x, component]. It is NaN outside the domain."""
+        return shapes.probe(self._data, name, lattice)
+
+    def source(self, name: str, data: Any) -> Any:
+        """A source for VTK data that the script makes itself. Each rank adds its own part."""
+        source = simple.PVTrivialProducer(registrationName=self.named(name))
+        source.GetClientSideObject().SetOutput(data)
+        return source
+
+    def seeds(self, count: int) -> Any:
+        """A source with points that fill the domain's box evenly, the same on all ranks."""
+        # Roberts's sequence: the powers of this root spread better than random numbers do.
+        steps = 1.2207440846057596 ** -numpy.arange(1.0, 4.0)
+        shares = (0.5 + numpy.outer(numpy.arange(1, count + 1), steps)) % 1
+        points = self.lower + shares * (self.upper - self.lower)
+        return self.source("seeds", shapes.polylines(points.reshape(count, 1, 3)))
+
+    def lattice_source(self, lattice: Any, **arrays: Any) -> Any:
+        """A source with these arrays on the lattice, for fill() to renew."""
+        source = self.source("lattice", lattice.NewInstance())
+        self.fill(source, lattice, **arrays)
+        return source
+
+    def fill(self, source: Any, lattice: Any, **arrays: Any) -> None:
+        """Gives a lattice's source new arrays, shaped as by probe(). Rank 0 holds them all."""
+        image = lattice.NewInstance()
+        if ranks.rank() == 0:
+            image.CopyStructure(lattice)
+        count = image.GetNumberOfPoints()
+        for name, values in arrays.items():
+            rows = values.reshape(lattice.GetNumberOfPoints(), -1)[:count].astype(numpy.float32)
+            array = numpy_to_vtk(rows, deep=True)
+            array.SetName(name)
+            image.GetPointData().AddArray(array)
+        source.GetClientSideObject().SetOutput(image)
+        source.WholeExtent = lattice.GetExtent()
+        source.SMProxy.MarkModified(source.SMProxy)
+
+    def named(self, part: str) -> str:
+        """A registrationName that tells a Live viewer which view a filter belongs to."""
+        return f"{self._script.name}_{part}"
+
+    # The scene.
+
+    def _new_render_view(self) -> Any:
+        view = simple.CreateView("RenderView")
+        view.ViewSize = self.size
+        view.OrientationAxesVisibility = 0
+        view.UseColorPaletteForBackground = 0
+        view.Background = BACKGROUND
+        view.UseFXAA = 1
+        view.KeyLightIntensity = 0.9
+        # ParaView would otherwise move the camera at the first frame.
+        simple._DisableFirstRenderCameraReset()
+        return view
+
+    def _new_colors(self, default: str) -> Any:
+        name = str(self.option("colormap", default))
+        presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()
+        known = {title.lower(): title
+                 for title in map(presets.GetPresetName, range(presets.GetNumberOfPresets()))}
+        preset = {**known, **COLORMAPS}.get(name.lower())
+        if preset is None:
+            raise BadOption("colormap", f"ParaView has no colour map '{name}'. Try "
+                            f"{', '.join(COLORMAPS)}, turbo or cool to warm")
+        # ParaView shares colour maps by name, so each view takes a name of its own.
+        colors = simple.GetColorTransferFunction(f"view{self.render_view.GetGlobalIDAsString()}")
+        colors.ApplyPreset(preset, True)
+        colors.AutomaticRescaleRangeMode = "Never"
+        return colors
+
+    def _lettering(self, share: float) -> int:
+        return max(6, round(share * min(self.size[1], 0.75 * self.size[0])))
+
+    def _new_caption(self) -> Any:
+        caption = simple.Text(registrationName=self.named("caption"), Text="")
+        simple.Show(caption, self.render_view, "TextSourceRepresentation", Color=INK,
+                    FontSize=self._lettering(0.04), WindowLocation="Any Location",
+                    Position=(0.025, 0.87), Justification="Left")
+        return caption
+
+    def _show_bar(self) -> None:
+        self._bar = self._bar or simple.GetScalarBar(self.colors, self.render_view)
+        simple.SetProperties(
+            self._bar, Title=TITLES.get(self.color, self.color.replace("_", " ")), Visibility=1,
+            ComponentTitle="", TitleColor=INK, LabelColor=INK, HorizontalTitle=1,
+            TitleFontSize=self._lettering(0.033), LabelFontSize=self._lettering(0.028),
+            WindowLocation="Any Location", Position=(0.9, 0.25), ScalarBarLength=0.5,
+            ScalarBarThickness=self._lettering(0.025), AddRangeLabels=0, UseCustomLabels=1,
+            AutomaticLabelFormat=0, LabelFormat="%.4g")
+
+    def show(self, source: Any, color: Optional[Sequence[float]] = None, **properties: Any) -> Any:
+        """Draws a source in one colour, or else by view.color. Returns its representation."""
+        # Show() would go by this rank's data to choose among ParaView's defaults.
+        shown = simple.GetRepresentation(source, self.render_view)
+        if color is None:
+            simple.SetProperties(shown, ColorArrayName=("POINTS", self.color),
+                                 LookupTable=self.colors)
+            self._show_bar()
+        else:
+            simple.SetProperties(shown, ColorArrayName=("POINTS", ""), DiffuseColor=color,
+                                 AmbientColor=color)
+        simple.SetProperties(shown, **{"Representation": "Surface", "Visibility": 1, **properties})
+        return shown
+
+    def show_lines(self, source: Any, color: Optional[Sequence[float]] = None,
+                   width: float = 1.5) -> Any:
+        """Draws lines without shading. The width is in pixels of an image 720 high."""
+        return self.show(source, color, Ambient=1, Diffuse=0,
+                         LineWidth=max(1, width * self.size[1] / 720))
+
+    def cell_edges(self) -> Any:
+        """A source with the curved edges of all cells."""
+        edges = shapes.cell_edges(self._data, self._feed.degree)
+        return self.source("edges", shapes.polylines(edges))
+
+    def show_outline(self, color: Sequence[float] = FAINT_INK) -> Any:
+        """Draws the sharp rims of the domain: a box's edges, or a cylinder's two circles."""
+        edges = shapes.lone_edges(shapes.cell_edges(self._data, self._feed.degree), self.diagonal)
+        return self.show_lines(self.source("outline", shapes.polylines(edges)), color)
+
+    # The camera. It depends on the domain alone, so it never moves.
+
+    def _default_direction(self) -> Any:
+        thin = self.thin_axis()
+        if thin is None:
+            return (0.55, -1, 0.42)
+        return numpy.roll((0.1, 0.2, 1), thin + 1) * (-1 if thin == 1 else 1)
+
+    def look_from(self, direction: Any, flat: bool = False) -> None:
+        """Fits the domain into the image, as seen from a direction, and if `flat` from afar."""
+        focus = numpy.array(self.option("focus", self.center))
+        position = self.option("camera")
+        toward = _unit(direction if position is None else position - focus, "camera", "the focus")
+        upright = (0, 1, 0) if abs(toward[2]) > 0.8 else (0, 0, 1)
+        right = _unit(numpy.cross(self.option("up", upright), toward), "up", "the line of sight")
+        up = numpy.cross(toward, right)
+        points = shapes.points_of(self._data) - focus
+        # Room is left for the colour bar at one side, and as much at the other.
+        reach = numpy.maximum(abs(points @ right) * self.size[1] / self.size[0] / 0.76,
+                              abs(points @ up) / 0.93)
+        slope = math.tan(math.radians(VIEW_ANGLE / 2))
+        if position is None:
+            position = focus + toward * ranks.extent(points @ toward + reach / slope)[1]
+        zoom = self.option("zoom", 1)
+        simple.SetProperties(
+            self.render_view, CameraPosition=list(position), CameraFocalPoint=list(focus),
+            CameraViewUp=list(up), CameraViewAngle=2 * math.degrees(math.atan(slope / zoom)),
+            CameraParallelProjection=int(flat),
+            CameraParallelScale=float(ranks.extent(reach)[1]) / zoom)
+
+    # Frames.
+
+    def color_range(self, source: Any = None) -> Tuple[float, float]:
+        """The range of the colours. It widens in round steps, and never narrows or goes back.
+
+        It covers all but the outermost hundredth of view.color on a source, by default the grid.
+        """
+        given = self.option("range")
+        if given is not None:
+            return float(given[0]), float(given[1])
+        values = self.values(self.color, source)
+        low = 0 if self.color.endswith("_magnitude") else ranks.quantile(values, 0.005)
+        high = ranks.quantile(values, 0.995)
+        kept = self._script.memory.get(f"range of {self.color}")
+        if kept:
+            slack = 0.15 * (kept[1] - kept[0])
+            if kept[0] - slack <= low and high <= kept[1] + slack:
+                return kept[0], kept[1]
+            low, high = min(low, kept[0]), max(high, kept[1])
+        if not high - low > 1e-9 * max(abs(low), abs(high), 1e-3):
+            return (low, low + 1) if math.isfinite(low) else (0, 1)
+        step = _round_step(high - low)
+        low, high = step * math.floor(low / step + 0.1), step * math.ceil(high / step - 0.1)
+        self._script.memory[f"range of {self.color}"] = [low, high]
+        return low, high
+
+    def save(self, note: str = "", color_range: Optional[Tuple[float, float]] = None) -> None:
+        """Renders this step's frame, with the time and a note in its corner."""
+        if self._bar:
+            low, high = color_range or self.color_range()
+            self.colors.RescaleTransferFunction(low, high)
+            step = _round_step(high - low)
+            ticks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+            self._bar.CustomLabels = [tick * step for tick in ticks]
+        time = self._feed.time
+        digits = f"{time:.2f}" if time >= 0.1 or time == 0 else f"{time:.3g}"
+        self._caption.Text = f"t = {digits}\n{note or ' '}"
+        image = self.render_view.SMProxy.CaptureWindow(1)
+        if image:
+            image.UnRegister(None)
+        if ranks.rank() == 0:
+            folder = "render" if self.option("single") else "frames"
+            picture.write(folder, f"{self._script.name}_{self._feed.step:08d}.png",
+                          picture.encode(image, time))
+
+
+def _unit(vector: Any, key: str, other: str) -> Any:
+    length = numpy.linalg.norm(vector)
+    if not length > 0:
+        raise BadOption(key, f"it must differ from {other}")
+    return numpy.divide(vector, length)
+
+
+def _round_step(width: float) -> float:
+    """1, 2 or 5 times a power of ten, so that three to seven steps span the width."""
+    power = 10.0 ** math.floor(math.log10(width / 7))
+    return next(factor * power for factor in (1, 2, 5, 10) if 7 * factor * power >= width)

@@ -1,0 +1,46 @@
+"""Writes images so that a reader, or a restart, never meets half of one."""
+import contextlib
+import os
+import struct
+import zlib
+from typing import Any
+
+import numpy
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+
+def _chunk(kind: bytes, content: bytes) -> bytes:
+    return struct.pack(f">I{len(content) + 4}sI", len(content), kind + content,
+                       zlib.crc32(kind + content))
+
+
+def encode(image: Any, time: float) -> bytes:
+    """A vtkImageData as PNG, with the simulated time as a text."""
+    width, height, _ = image.GetDimensions()
+    pixels = vtk_to_numpy(image.GetPointData().GetScalars()).reshape(height, width, -1)
+    rows = pixels[::-1, :, :3].reshape(height, -1)
+    # Each row starts with its filter: 2 is the difference from the row above.
+    filtered = numpy.full((height, 1 + 3 * width), 2, numpy.uint8)
+    filtered[0, 1:] = rows[0]
+    filtered[1:, 1:] = rows[1:] - rows[:-1]
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)
+    return b"".join([b"\x89PNG\r\n\x1a\n",
+                     _chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)),
+                     _chunk(b"tEXt", b"Time\0" + repr(time).encode()),
+                     _chunk(b"IDAT", packer.compress(filtered.data) + packer.flush()),
+                     _chunk(b"IEND", b"")])
+
+
+def write(folder: str, name: str, content: bytes) -> None:
+    """The file is hidden until it is whole."""
+    os.makedirs(folder, exist_ok=True)
+    partial = os.path.join(folder, f".{name}.part")
+    try:
+        with contextlib.suppress(FileNotFoundError):
+            os.remove(partial)
+        with open(partial, "xb") as file:
+            file.write(content)
+        os.replace(partial, os.path.join(folder, name))
+    finally:
+        with contextlib.suppress(OSError):
+            os.remove(partial)

@@ -1,0 +1,85 @@
+"""Geometry that comes out the same however the cells are spread over the ranks."""
+from typing import Any, Sequence
+
+import numpy
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import (vtkCellArray, vtkImageData, vtkLagrangeHexahedron,
+                                           vtkPolyData)
+from vtkmodules.vtkFiltersCore import vtkProbeFilter
+
+from . import ranks
+
+
+def points_of(grid: Any) -> Any:
+    """A grid's points, as [point, axis]."""
+    return vtk_to_numpy(grid.GetPoints().GetData()).reshape(-1, 3)
+
+
+def polylines(lines: Any) -> Any:
+    """A vtkPolyData from [line, point, axis]."""
+    count, length, _ = lines.shape
+    points = vtkPoints()
+    points.SetData(numpy_to_vtk(lines.reshape(-1, 3), deep=True))
+    cells = vtkCellArray()
+    cells.SetData(numpy_to_vtkIdTypeArray(numpy.arange(count + 1) * length, deep=True),
+                  numpy_to_vtkIdTypeArray(numpy.arange(count * length), deep=True))
+    data = vtkPolyData()
+    data.SetPoints(points)
+    data.SetLines(cells)
+    return data
+
+
+def cell_edges(grid: Any, degree: int) -> Any:
+    """The twelve curved edges of each of this rank's cells, as [edge, point, axis]."""
+    nodes = [[vtkLagrangeHexahedron.PointIndexFromIJK(*numpy.roll((along, first, second), axis),
+                                                      [degree] * 3) for along in range(degree + 1)]
+             for axis in range(3) for first in (0, degree) for second in (0, degree)]
+    return points_of(grid).reshape(-1, (degree + 1) ** 3, 3)[:, nodes].reshape(-1, degree + 1, 3)
+
+
+def lone_edges(edges: Any, size: float) -> Any:
+    """Those of this rank's edges that no other cell of any rank has: the domain's sharp rims."""
+    def keys(middles: Any) -> Any:
+        # The odd offset keeps round numbers away from where rounding tips over.
+        steps = numpy.floor(middles * (1e7 / size) + 0.318309886).astype(numpy.int64)
+        return steps @ numpy.array([1, 0x5851F42D4C957F2D, 0x2545F4914F6CDD1D])
+
+    def count(wanted: Any) -> Any:
+        return numpy.searchsorted(known, wanted, "right") - numpy.searchsorted(known, wanted)
+
+    middles = edges.mean(axis=1)
+    own = keys(middles)
+    known = numpy.sort(own)
+    candidates = keys(ranks.gathered(middles[count(own) == 1]))
+    return edges[numpy.isin(own, candidates[ranks.total(count(candidates)) == 1])]
+
+
+def lattice(lower: Sequence[float], upper: Sequence[float], counts: Sequence[int]) -> Any:
+    """A vtkImageData with so many points along each axis."""
+    image = vtkImageData()
+    image.SetDimensions(*counts)
+    image.SetOrigin(*lower)
+    image.SetSpacing(*((high - low) / (count - 1) if count > 1 else 1
+                       for low, high, count in zip(lower, upper, counts)))
+    return image
+
+
+def probe(grid: Any, name: str, image: Any) -> Any:
+    """An array at a lattice's points, as [z, y, x, component]. It is NaN outside the domain."""
+    array = grid.GetPointData().GetArray(name)
+    sums = numpy.zeros((image.GetNumberOfPoints(), array.GetNumberOfComponents() + 1))
+    if grid.GetNumberOfCells():
+        source = grid.NewInstance()
+        source.CopyStructure(grid)
+        source.GetPointData().AddArray(array)
+        prober = vtkProbeFilter()
+        prober.SetInputData(image)
+        prober.SetSourceData(source)
+        prober.Update()
+        found = prober.GetOutput().GetPointData()
+        sums[:, :-1] = vtk_to_numpy(found.GetArray(name)).reshape(len(sums), -1)
+        sums[:, -1] = vtk_to_numpy(found.GetArray("vtkValidPointMask"))
+    sums = ranks.total(sums)
+    values = sums[:, :-1] / numpy.where(sums[:, -1:] > 0, sums[:, -1:], numpy.nan)
+    return values.reshape(*image.GetDimensions()[::-1], -1)
