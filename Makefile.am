@@ -34,9 +34,11 @@ include src/analysis/Makefile.inc
 include src/output/Makefile.inc
 include src/insitu/Makefile.inc
 include src/app/Makefile.inc
+include src/manual/Makefile.inc
 include report/Makefile.inc
 include validate/Makefile.inc
 include tests/Makefile.inc
+include .ci/lint.mk
 
 # These folders are shipped and installed whole.
 whole_folders = cases catalyst_scripts docs tests

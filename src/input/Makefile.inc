@@ -23,3 +23,6 @@ libwhorl_a_SOURCES += \
   src/input/value.c \
   src/input/value.h \
   src/input/writer.c
+
+unit_tests += tests/unit/test_case_load
+serial_unit_tests += tests/unit/test_case tests/unit/test_case_forms tests/unit/test_expression

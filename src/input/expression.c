@@ -104,12 +104,29 @@ static bool bind_value(Scope *scope, const char *name, Error *error) {
   return true;
 }
 
+// muParser folds "0.5&&1" to 0, through integers. A variable between the two keeps it from folding.
+static void set_formula(muParserHandle_t parser, const char *formula) {
+  static double truths[] = {0, 1};
+  char *guarded = NEW(char, 3 * strlen(formula) + 1);
+  char *out = guarded;
+  for (const char *at = formula; *at; at++) {
+    if ((*at == '&' || *at == '|') && at[1] == *at) {
+      mupDefineVar(parser, *at == '&' ? "T" : "F", &truths[*at == '&']);
+      out = stpcpy(out, *at++ == '&' ? "&&T&&" : "||F||");
+    } else {
+      *out++ = *at;
+    }
+  }
+  mupSetExpr(parser, guarded);
+  free(guarded);
+}
+
 static bool parse(Scope *scope, const char *formula, double *value, Error *error) {
   char name[MAX_FORMULA_NAME + 1];
   for (const char *at = formula; (at = formula_next_name(at, name));)
     if (!(*at == '(' ? bind_function(scope, name, error) : bind_value(scope, name, error)))
       return false;
-  mupSetExpr(scope->parser, formula);
+  set_formula(scope->parser, formula);
   bool failed = mupError(scope->parser);
   if (!failed) {
     *value = mupEval(scope->parser);

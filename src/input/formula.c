@@ -94,6 +94,7 @@ typedef struct {
   const char *previous; // the last token, in the output
   Position position;
   int depth;
+  bool *takes_list; // for each depth, whether commas belong there
 } Scanner;
 
 static bool check_token(const Scanner *scanner, const char *token, Error *error) {
@@ -111,9 +112,22 @@ static bool check_token(const Scanner *scanner, const char *token, Error *error)
     return error_set(error, STATUS_INPUT, "a name may have at most %d letters", MAX_FORMULA_NAME);
   if (*token == ')' && scanner->depth == 0)
     return error_set(error, STATUS_INPUT, "a ')' has no '(' before it");
+  if (*token == ',' && !scanner->takes_list[scanner->depth])
+    return error_set(error, STATUS_INPUT,
+                     "these brackets hold one value; if there is a decimal comma, write a point "
+                     "instead, as in 0.5");
   if (*token == '/' && *scanner->previous == '/' && shown)
     return error_set(error, STATUS_INPUT, "'//' is no operator; a comment starts with #");
   return true;
+}
+
+// Whether the bracket that is about to open may hold several values.
+static bool opens_list(const Scanner *scanner) {
+  char name[MAX_FORMULA_NAME + 1];
+  if (scanner->position != AFTER_NAME || !formula_next_name(scanner->previous, name))
+    return false;
+  const Function *function = formula_find_function(name);
+  return !function || !function->of_one;
 }
 
 static bool scan_token(Scanner *scanner, const char **text, Error *error) {
@@ -133,7 +147,9 @@ static bool scan_token(Scanner *scanner, const char **text, Error *error) {
     *exponent = 'e';
   if (!check_token(scanner, token, error))
     return false;
-  scanner->depth += (*token == '(') - (*token == ')');
+  if (*token == '(')
+    scanner->takes_list[++scanner->depth] = opens_list(scanner);
+  scanner->depth -= *token == ')';
   scanner->position = name ? AFTER_NAME : number || *token == ')' ? AFTER_VALUE : AFTER_OPERATOR;
   scanner->previous = token;
   scanner->out += length;
@@ -144,11 +160,14 @@ char *formula_normalize(const char *text, Error *error) {
   char *plain = respell(text);
   char *formula = NEW(char, strlen(plain) + 1);
   Scanner scanner = {.out = formula, .previous = formula};
+  scanner.takes_list = NEW(bool, strlen(plain) + 1);
+  scanner.takes_list[0] = true;
   bool valid = true;
   for (const char *at = plain + strspn(plain, " "); valid && *at; at += strspn(at, " "))
     valid = scan_token(&scanner, &at, error);
   if (valid && scanner.depth > 0)
     valid = error_set(error, STATUS_INPUT, "a '(' is never closed");
+  free(scanner.takes_list);
   free(plain);
   if (valid)
     return formula;
