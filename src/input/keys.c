@@ -179,8 +179,9 @@ static const Key boundary_keys[] = {
   {MEMBER(CaseBoundary, velocity_gradient), KEY_FIELD, 3, NULL,
    "The velocity's normal derivative; zero if not given.", .types = OUTFLOW},
   {MEMBER(CaseBoundary, pressure), KEY_FIELD, 1, NULL,
-   "The pressure, measured from the reference pressure; zero if not given.",
-   .types = OUTFLOW | FARFIELD},
+   "The pressure, measured from the reference pressure. A gas's inflow with it has its whole state "
+   "imposed; elsewhere it is zero if not given.",
+   .types = INFLOW | OUTFLOW | FARFIELD},
   {MEMBER(CaseBoundary, temperature), KEY_FIELD, 1, NULL,
    "A gas's temperature. A wall without it is adiabatic.", .excludes = "density",
    .types = WALL | INFLOW | FARFIELD},

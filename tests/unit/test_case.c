@@ -123,7 +123,7 @@ static void test_mistakes_get_file_line_and_remedy(void **state) {
       {"[mesh]\nperiodic = x, w", ":8: mesh.periodic: expected none, or any of x, y and z"},
       {"[mesh]\nmap_x = x + t", ":8: mesh.map_x: the mesh cannot move"},
       {"[boundary]", ":7: this section needs a name"},
-      {"[boundary a]\npressure = 1", ":8: boundary a.pressure: this key is for type = outflow"},
+      {"[boundary a]\npressure = 1", ":8: boundary a.pressure: this key is for type = inflow"},
       {"[boundary a]\ntype = periodic\npartner = A", ":9: boundary a.partner: a boundary cannot"},
       {"[probe a]", ":7: probe a.at: this key is required"},
       {"[line ../a]\nfrom = 0,0,0\nto = 1,1,1", ":7: [line ../a]: the name becomes"},

@@ -41,7 +41,7 @@ static void test_formulas_mean_what_they_do_in_mathematics(void **state) {
                   {"y == -2 || x > 1", 1},
                   {"0.5 && 0.25", 1},
                   {"0 || 0.25", 1},
-                  {"0 || 1 && 0", 0},
+                  {"1 || 0 && 0", 1},
                   {"min(x, y, z) + max(x, t)", 5},
                   {"mod(y, 3) + atan2(0, z) + pow(z, 2) + sign(y)", 9},
                   {"y^3 + y^4 + y^5 + y^0 + y^1", -25}};
