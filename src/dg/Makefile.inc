@@ -21,3 +21,5 @@ libwhorl_a_SOURCES += \
   src/dg/transform.c \
   src/dg/transform.h \
   src/dg/workload.h
+
+unit_tests += tests/unit/test_dg
