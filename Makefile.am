@@ -59,3 +59,7 @@ install-data-hook:
 uninstall-hook:
 	$(call remove_files,cases catalyst_scripts,$(DESTDIR)$(pkgdatadir))
 	$(call remove_files,docs,$(DESTDIR)$(docdir))
+
+# The tarball's check is about packaging, so it builds few kernels and runs few tests.
+AM_DISTCHECK_CONFIGURE_FLAGS = --with-degrees=3 \
+  PYTEST_FLAGS="-k 'test_install or test_manual or test_case'"

@@ -19,6 +19,7 @@ AC_MSG_RESULT([${$1:-no}])
 AC_DEFUN([WHORL_PYTHONS], [
 AC_ARG_VAR([PYTHON], [a Python with matplotlib, for whorl report])
 AC_ARG_VAR([TEST_PYTHON], [a Python with pytest, for make check])
+AC_ARG_VAR([PYTEST_FLAGS], [options for pytest, such as a selection of tests])
 WHORL_FIND_PYTHON([PYTHON], [matplotlib, numpy])
 WHORL_FIND_PYTHON([TEST_PYTHON], [pytest, numpy])
 whorl_python_summary=${PYTHON:-"none with matplotlib: whorl report will try python3"}

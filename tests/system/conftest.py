@@ -1,4 +1,6 @@
 """Fixtures of the system tests."""
+import os
+
 import pytest
 
 import support
@@ -24,6 +26,14 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "paraview: needs a build with ParaView")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("paraview") and not support.HAVE_PARAVIEW:
-        pytest.skip("configured without ParaView")
+    if item.get_closest_marker("paraview"):
+        if not support.HAVE_PARAVIEW:
+            pytest.skip("configured without ParaView")
+        # ParaView, Python and Mesa do not release all their memory.
+        os.environ["LSAN_OPTIONS"] = "detect_leaks=0"
+
+
+def pytest_runtest_teardown():
+    os.environ.pop("LSAN_OPTIONS", None)

@@ -1,0 +1,114 @@
+"""The installed program, the set-up script and the guard against a lesser processor."""
+import os
+import platform
+import pwd
+import shutil
+import tempfile
+from pathlib import Path
+
+import numpy
+import pytest
+from PIL import Image
+
+import support
+
+SMALL = {"mesh.cells": "4, 4, 4", "space.degree": 3, "time.end": 0.1}
+
+WITNESS = """
+    import sys
+    from pathlib import Path
+
+
+    def catalyst_execute(info):
+        modules = [str(vars(module).get("__file__")) for module in list(sys.modules.values())
+                   if hasattr(module, "__dict__")]
+        Path("loaded.txt").write_text(Path("/proc/self/maps").read_text() + "\\n".join(modules))
+"""
+
+
+def make(target, folder):
+    command = ["make", "-C", support.BUILD, target, f"DESTDIR={folder}"]
+    support.Process(command, env={"MAKEFLAGS": None}, umask=0o022).wait()
+
+
+@pytest.fixture
+def open_folder():
+    """A folder that other users can enter, unlike pytest's."""
+    with tempfile.TemporaryDirectory(prefix="whorl-", dir="/tmp") as name:
+        os.chmod(name, 0o755)
+        yield Path(name)
+
+
+@pytest.fixture
+def installed(open_folder):
+    """The installed program, and the options that run it as a user who is not root."""
+    make("install", open_folder / "root")
+    home = open_folder / "my home"
+    home.mkdir()
+    options = {"env": {"HOME": home, "TMPDIR": None, "XDG_RUNTIME_DIR": None}}
+    if os.geteuid() == 0:
+        nobody = pwd.getpwnam("nobody")
+        os.chown(home, nobody.pw_uid, nobody.pw_gid)
+        options.update(user=nobody.pw_uid, group=nobody.pw_gid, extra_groups=[])
+    runner = support.Whorl(home, next(open_folder.glob("root/**/bin/whorl")))
+    yield runner, options
+    runner.close()
+
+
+def test_the_installed_program_finds_its_cases_and_report(installed):
+    whorl, options = installed
+    shared = whorl.program.parents[1] / "share/whorl"
+    (shared / "cases/taylor_green.ini").rename(shared / "cases/only_installed.ini")
+    whorl("run", "only_installed", settings={**SMALL, "catalyst.scripts": "none"}, **options)
+    assert support.read_summary(whorl.folder / "only_installed.out")["status"] == "finished"
+    whorl("report", "only_installed.out", **options)
+    assert list(whorl.folder.glob("only_installed.out/*.html"))
+
+
+@pytest.mark.paraview
+def test_the_installed_program_renders_without_the_source_or_build_tree(installed):
+    whorl, options = installed
+    whorl.write("witness.py", WITNESS)
+    whorl("run", "taylor_green", "--script", "witness.py", ranks=2, settings=SMALL, **options)
+    results = whorl.folder / "taylor_green.out"
+    frames = sorted(results.glob("frames/**/*.png"))
+    assert len(frames) == 2 and frames[0].stat().st_uid != 0
+    pixels = numpy.asarray(Image.open(frames[0]).convert("RGB"))
+    assert pixels.shape == (720, 1280, 3)
+    assert (numpy.ptp(pixels, axis=2) > 60).mean() > 0.02
+    loaded = (results / "loaded.txt").read_text()
+    assert str(whorl.program.parents[1] / "lib") in loaded
+    assert f"{support.BUILD}/" not in loaded and f"{support.SOURCE}/" not in loaded
+
+
+def test_uninstall_removes_all_that_install_made(tmp_path):
+    make("install", tmp_path)
+    names = {path.name for path in tmp_path.rglob("*") if path.is_file()}
+    assert {"whorl", "whorl.1", "keys.md", "taylor_green.ini", "job.slurm"} <= names
+    make("uninstall", tmp_path)
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-query"), reason="not Debian")
+def test_without_root_bootstrap_lists_the_missing_packages(open_folder):
+    shutil.copy(support.SOURCE / "bootstrap", open_folder)
+    tools = {"dpkg-query": 'case $4 in gmsh | xvfb) ;; *) echo install ok installed ;; esac',
+             "id": "echo 1000", "sudo": "exit 1", "apt-get": "touch tried"}
+    for name, text in tools.items():
+        (open_folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (open_folder / name).chmod(0o755)
+    path = f"{open_folder}:{os.environ['PATH']}"
+    result = support.Process([open_folder / "bootstrap", "check"], env={"PATH": path}).wait(1)
+    assert result.stderr.endswith("apt-get install xvfb gmsh\n")
+    assert not (open_folder / "tried").exists()
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64" or support.SANITIZED,
+                    reason="needs an x86-64 program that QEMU can run")
+def test_an_old_processor_gets_a_message_and_no_illegal_instruction():
+    result = support.Process(["qemu-x86_64", "-cpu", "Nehalem", support.WHORL, "--version"]).wait(
+        status=None)
+    if support.configured("SIMD_CFLAGS"):
+        assert result.returncode == 1 and "which this processor lacks" in result.stderr
+    else:
+        assert result.returncode == 0 and result.stdout.lower().startswith("whorl")
