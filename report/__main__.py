@@ -23,8 +23,11 @@ def make_report(arguments: argparse.Namespace) -> None:
     if not importlib.util.find_spec("matplotlib"):
         raise ReportError(f"{sys.executable} has no matplotlib. Install it (Debian: "
                           "python3-matplotlib), or set WHORL_PYTHON to a Python that has it", 1)
+    import numpy
+
     from report import frames, page, references, runs, sections
 
+    numpy.seterr(all="ignore")  # what is not a number shows as a gap or a dash
     loaded = runs.load_all(arguments.folders)
     overlays = [references.load(path) for path in arguments.reference]
     target = loaded[0].folder / "report.html"

@@ -91,6 +91,9 @@ def skip_start(chart: Chart) -> None:
     """Keeps the spike of an impulsive start from flattening the rest."""
     whole = numpy.concatenate([curve.y for curve in chart.curves])
     rest = numpy.concatenate([curve.y[len(curve.y) // 20:] for curve in chart.curves])
+    whole, rest = whole[numpy.isfinite(whole)], rest[numpy.isfinite(rest)]
+    if not len(rest):
+        return
     low, high = float(numpy.min(rest)), float(numpy.max(rest))
     span = high - low
     if 1e-9 * abs(high) < span < 1e100 and numpy.ptp(whole) > 5 * span:

@@ -44,7 +44,7 @@ def find_views(folder: Path) -> list[View]:
             continue
         words = dict.fromkeys(word for word in key if word not in ("frames", ""))
         name = "-".join(words) or "frames"
-        views.append(View(printable(name), folder / f"{name}.mp4", sorted(frames)))
+        views.append(View(printable(name), folder / "movies" / f"{name}.mp4", sorted(frames)))
     return views
 
 
@@ -56,6 +56,15 @@ def is_whole(path: Path) -> bool:
         return True
     except (OSError, SyntaxError):
         return False
+
+
+def caption(number: int, path: Path) -> str:
+    """The shipped views number their frames by step, and note the time in them."""
+    with Image.open(path) as image:
+        try:
+            return f"step {number}, t = {float(image.info['Time']):.4g}"
+        except (KeyError, ValueError):
+            return f"frame {number}"
 
 
 def embedded(path: Path) -> str:
@@ -76,6 +85,7 @@ def make_movie(view: View) -> Path:
     ffmpeg = shutil.which("ffmpeg")
     if not ffmpeg:
         raise ReportError("the page is written, but --movie needs ffmpeg, which is not on PATH", 1)
+    view.movie.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".movie", dir=view.movie.parent) as scratch:
         # Plain names in an unbroken sequence, since ffmpeg reads patterns into any others.
         suffix = view.frames[0][1].suffix

@@ -44,7 +44,6 @@ class Listing:
 class Player:
     title: str
     view: frames.View
-    captions: dict[int, str]  # by a frame's number
 
 
 Block = Union[str, Table, Listing, Player, Chart, Bars]
@@ -99,7 +98,7 @@ class Writer:
         embed = len(whole) <= self.room
         self.room -= embed * len(whole)
         listed = [{"source": frames.embedded(path) if embed else frames.linked(path, self.path),
-                   "caption": player.captions.get(number, str(number))} for number, path in whole]
+                   "caption": frames.caption(number, path)} for number, path in whole]
         data = json.dumps(listed).replace("<", "\\u003c")
         title = escape(player.title)
         return (f'<figure class="card player"><figcaption>{title}</figcaption><img alt="{title}">'

@@ -42,15 +42,8 @@ def overview(runs: Sequence[Run]) -> list[Block]:
 
 
 def players(runs: Sequence[Run]) -> list[Block]:
-    blocks: list[Block] = []
-    for run in runs:
-        times = dict(zip(run.history.get("step", ()), run.history.get("time", ())))
-        for view in frames.find_views(run.folder):
-            captions = {step: f"step {step}" + (f", t = {times[step]:.4g}" if step in times else "")
-                        for step, _ in view.frames}
-            title = view.name if len(runs) == 1 else f"{view.name} of {run.label}"
-            blocks.append(Player(title, view, captions))
-    return blocks
+    return [Player(view.name if len(runs) == 1 else f"{view.name} of {run.label}", view)
+            for run in runs for view in frames.find_views(run.folder)]
 
 
 def energy_errors(runs: Sequence[Run], references: Sequence[Reference]) -> list[Block]:

@@ -31,3 +31,6 @@ libwhorl_a_SOURCES += \
   src/analysis/statistics.h \
   src/analysis/table.c \
   src/analysis/table.h
+
+unit_tests += tests/unit/test_analysis_averages tests/unit/test_analysis_fields
+unit_support += tests/unit/formula_solver.c tests/unit/formula_solver.h

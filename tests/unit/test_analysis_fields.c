@@ -1,0 +1,255 @@
+// Sampling, integrals, errors, probes, lines and forces, against polynomials.
+#include "analysis/sample.h"
+#include "base/memory.h"
+#include "formula_solver.h"
+#include "unit.h"
+
+#define UNIT_BOX "[mesh]\ntype = box\nlower = 0, 0, 0\nupper = 1, 1, 1\ncells = 3, 2, 2\n"
+// A map of degree 2 that keeps the unit box, so that quadratic fields have degree 4 on the cells.
+#define CURVED "degree = 2\nmap_x = x + 0.3*x*(1-x)*y\nmap_y = y + 0.2*y*(1-y)*z\n"
+#define GAS "[flow]\nmodel = compressible\nviscosity = 0.5\nmax_velocity = 1\n"
+#define LIQUID "[flow]\nmodel = incompressible\nviscosity = 0.5\nmax_velocity = 1\n"
+#define DEGREE "[time]\nend = 1\n[space]\ndegree = %d\n"
+#define WALLS "[boundary default]\ntype = wall\n"
+#define VELOCITY "velocity = x*y + z, x - z*z, 2*y*z\n"
+#define STATE "[initial]\n" VELOCITY "pressure = x - 2*y\n"
+#define WARM "temperature = 3 + x*z\n"
+
+static void test_nodes_are_in_vtk_order(void **state) {
+  (void)state;
+  // The nodes of VTK's triquadratic hexahedron, as digits ijk.
+  static const char *const nodes[27] = {"000", "200", "220", "020", "002", "202", "222",
+                                        "022", "100", "210", "120", "010", "102", "212",
+                                        "122", "012", "001", "201", "221", "021", "011",
+                                        "211", "101", "121", "110", "112", "111"};
+  for (int node = 0; node < 27; node++) {
+    const char *ijk = nodes[node];
+    assert_int_equal(sample_node_index(2, ijk[0] - '0', ijk[1] - '0', ijk[2] - '0'), node);
+  }
+  for (int n = 2; n <= 8; n++) {
+    bool taken[512] = {0};
+    for (int q = 0; q < n * n * n; q++) {
+      const int node = sample_node_index(n - 1, q % n, q / n % n, q / (n * n));
+      assert_true(node >= 0 && node < n * n * n && !taken[node]);
+      taken[node] = true;
+    }
+  }
+}
+
+static void check_node(const double point[3], double *const arrays[SAMPLE_ARRAYS], size_t node) {
+  const double x = point[0], y = point[1], z = point[2];
+  const double u[3] = {x * y + z, x - z * z, 2 * y * z}, curl[3] = {4 * z, 1, 1 - x};
+  const double speed = sqrt(u[0] * u[0] + u[1] * u[1] + u[2] * u[2]);
+  for (size_t d = 0; d < 3; d++) {
+    assert_close(arrays[SAMPLE_VELOCITY][3 * node + d], u[d], 1e-11);
+    assert_close(arrays[SAMPLE_VORTICITY][3 * node + d], curl[d], 1e-9);
+  }
+  assert_close(arrays[SAMPLE_PRESSURE][node], x - 2 * y, 1e-11);
+  assert_close(arrays[SAMPLE_Q_CRITERION][node], -2.5 * y * y - x + 4 * z * z, 1e-9);
+  assert_close(arrays[SAMPLE_TEMPERATURE][node], 3 + x * z, 1e-11);
+  assert_close(arrays[SAMPLE_DENSITY][node], (10 + x - 2 * y) / (6 + 2 * x * z), 1e-2);
+  assert_close(arrays[SAMPLE_MACH][node], speed / sqrt(2.8 * (3 + x * z)), 1e-11);
+  assert_close(arrays[SAMPLE_MEAN_PRESSURE][node], 0, 0);
+}
+
+static void check_sampling(const char *map, unsigned seed, int degree, int output_degree) {
+  FormulaSolver *formulas = formula_solver_create(
+      unit_case(UNIT_BOX "%s" GAS DEGREE WALLS STATE WARM, map, degree), seed);
+  Sampler *sampler = sampler_create(&formulas->solver, NULL, output_degree);
+  const size_t count = sampler_node_count(sampler);
+  double *points = NEW(double, 3 * count), *arrays[SAMPLE_ARRAYS];
+  for (SampleArray array = 0; array < SAMPLE_ARRAYS; array++)
+    arrays[array] = NEW(double, count *sample_components(array));
+  sampler_points(sampler, points);
+  sampler_fields(sampler, arrays);
+  for (size_t node = 0; node < count; node++)
+    check_node(points + 3 * node, arrays, node);
+  for (SampleArray array = 0; array < SAMPLE_ARRAYS; array++)
+    free(arrays[array]);
+  free(points);
+  sampler_destroy(sampler);
+  formula_solver_destroy(formulas);
+}
+
+static void test_sampling_recovers_polynomials(void **state) {
+  (void)state;
+  check_sampling("", 0, 2, 1);
+  check_sampling("", 0, 3, 17);
+  check_sampling("map_x = x + 0.4*y\n", 0, 5, 3);
+  check_sampling(CURVED, 7, 4, 6);
+}
+
+static void test_integrals(void **state) {
+  (void)state;
+  for (unsigned seed = 0; seed < 2; seed++) {
+    FormulaSolver *formulas = formula_solver_create(
+        unit_case(UNIT_BOX "%s" GAS DEGREE WALLS STATE "temperature = 4\n", seed ? CURVED : "", 6),
+        seed);
+    const Table *row = analysis_measure(formulas->analysis, 0);
+    assert_close(table_entry(row, 0, "kinetic_energy"), 241.0 / 360, 1e-13);
+    assert_close(table_entry(row, 0, "dissipation"), 0.5 * 20 / 3, 1e-12);
+    assert_close(table_entry(row, 0, "enstrophy"), 10.0 / 3, 1e-12);
+    assert_close(table_entry(row, 0, "divergence"), sqrt(3), 1e-12);
+    assert_close(table_entry(row, 0, "bulk_v"), 1.0 / 6, 1e-13);
+    assert_close(table_entry(row, 0, "mass"), 9.5 / 8, 1e-13);
+    // p / (gamma - 1), and (10 + x - 2y) / 8 times |u|^2 / 2
+    assert_close(table_entry(row, 0, "total_energy"), 9.5 / 0.4 + 1121.0 / 1440, 1e-12);
+    formula_solver_destroy(formulas);
+  }
+}
+
+// Degree 2 interpolates x^3 at its Gauss points, which leaves the third Legendre polynomial. Only a
+// finer rule sees that.
+static void test_errors_use_a_finer_rule(void **state) {
+  (void)state;
+  FormulaSolver *formulas = formula_solver_create(
+      unit_case(UNIT_BOX LIQUID DEGREE WALLS "[initial]\nvelocity = 0, x^3, 0\n"
+                                             "[exact]\nvelocity = 0, t*x^3, 0\npressure = 5\n",
+                2),
+      0);
+  FieldError errors[MAX_FIELD_ERRORS];
+  assert_int_equal(analysis_errors(formulas->analysis, 1, errors), 2);
+  assert_close(errors[0].absolute, 1 / (27 * sqrt(2800)), 1e-14);
+  assert_close(errors[0].relative, sqrt(7) / (27 * sqrt(2800)), 1e-14);
+  assert_close(errors[1].relative, 0, 1e-11);
+  formula_solver_destroy(formulas);
+}
+
+static void test_only_a_floating_pressure_loses_its_mean(void **state) {
+  (void)state;
+  for (int gas = 0; gas < 2; gas++) {
+    FormulaSolver *formulas = formula_solver_create(
+        unit_case(UNIT_BOX CURVED "%s" DEGREE WALLS STATE WARM
+                                  "[exact]\npressure = 3 + 2*x - 2*y\ntemperature = 3\n",
+                  gas ? GAS : LIQUID, 4),
+        3);
+    FieldError errors[MAX_FIELD_ERRORS];
+    assert_int_equal(analysis_errors(formulas->analysis, 0, errors), 1 + gas);
+    assert_string_equal(errors[0].name, "pressure");
+    assert_close(errors[0].absolute, sqrt(gas ? 37.0 / 3 : 1.0 / 12), 1e-12);
+    assert_close(errors[0].relative, sqrt(gas ? 37.0 / 29 : 1.0 / 8), 1e-12);
+    if (gas)
+      assert_close(errors[1].relative, 1.0 / 9, 1e-12);
+    formula_solver_destroy(formulas);
+  }
+}
+
+static void test_lines_and_probes_in_curved_cells(void **state) {
+  (void)state;
+  FormulaSolver *formulas = formula_solver_create(
+      unit_case(UNIT_BOX CURVED GAS DEGREE WALLS STATE WARM
+                "[probe corner]\nat = 1, 1, 1\n[probe in]\nat = 0.3, 0.6, 0.5\n"
+                "[line slant]\nfrom = 0, 1, 0.1\nto = 1.25, 0, 0.9\npoints = 51\n",
+                4),
+      5);
+  const Table *row = analysis_measure(formulas->analysis, 0);
+  assert_close(table_entry(row, 0, "corner.u"), 2, 1e-11);
+  assert_close(table_entry(row, 0, "in.w"), 0.6, 1e-11);
+  assert_close(table_entry(row, 0, "in.temperature"), 3.15, 1e-11);
+  const Table line = analysis_line(formulas->analysis, 0);
+  assert_int_equal(line.rows, 51);
+  for (size_t p = 0; p < line.rows; p++) {
+    const double *at = table_row(&line, p);
+    assert_close(at[0], 0.025 * (double)p, 1e-14);
+    if (p <= 40)
+      assert_close(table_entry(&line, p, "v"), at[0] - at[2] * at[2], 1e-11);
+    else
+      assert_true(isnan(table_entry(&line, p, "p")));
+  }
+  free(line.values);
+  formula_solver_destroy(formulas);
+}
+
+static void test_a_probe_on_a_face_gets_the_mean_of_both_sides(void **state) {
+  (void)state;
+  FormulaSolver *formulas = formula_solver_create(
+      unit_case(UNIT_BOX LIQUID DEGREE WALLS
+                "[initial]\npressure = (y > 0.5) + 4*(z > 0.5)\n"
+                "[probe face]\nat = 0.1, 0.5, 0.2\n[probe vertex]\nat = 1/3, 0.5, 0.5\n",
+                2),
+      0);
+  const Table *row = analysis_measure(formulas->analysis, 0);
+  assert_close(table_entry(row, 0, "face.p"), 0.5, 1e-12);
+  assert_close(table_entry(row, 0, "vertex.p"), 2.5, 1e-12);
+  formula_solver_destroy(formulas);
+}
+
+// Cells of degree 2 only approximate the wall, so many of these points lie outside them.
+static void test_points_on_a_round_wall_and_on_the_axis(void **state) {
+  (void)state;
+  for (int turn = 0; turn < 7; turn++) {
+    FormulaSolver *formulas = formula_solver_create(
+        unit_case("[mesh]\ntype = cylinder\nradius = 1\nheight = 2\ndegree = 2\ncore_cells = 2\n"
+                  "radial_cells = 1\naxial_cells = 2\n" LIQUID DEGREE WALLS STATE
+                  "[probe wall]\nat = cos(%d), sin(%d), 1\n[probe axis]\nat = 0, 0, 1\n",
+                  4, turn, turn),
+        0);
+    assert_no_error(&formulas->error);
+    const Table *row = analysis_measure(formulas->analysis, 0);
+    assert_close(table_entry(row, 0, "wall.p"), cos(turn) - 2 * sin(turn), 2e-3);
+    assert_close(table_entry(row, 0, "axis.v"), -1, 1e-11);
+    formula_solver_destroy(formulas);
+  }
+}
+
+static void check_refused(const char *section, const char *message) {
+  FormulaSolver *formulas =
+      formula_solver_create(unit_case("%s" UNIT_BOX LIQUID DEGREE WALLS, section, 2), 0);
+  assert_null(formulas->analysis);
+  assert_error(&formulas->error, message);
+  formula_solver_destroy(formulas);
+}
+
+static void test_what_lies_outside_is_refused(void **state) {
+  (void)state;
+  check_refused("[probe far]\nat = 1.0001, 0.5, 0.5\n", "test.ini:2: probe far.at: the point");
+  check_refused("[line far]\nfrom = 2, 0, 0\nto = 1e300, 0, 0\n", "none of its");
+}
+
+// On y = 1: grad u n = (x, 0, 2z), grad u^T n = (1, 0, -2z), div u = 3 and p = x - 2.
+static void test_forces(void **state) {
+  (void)state;
+  for (int gas = 0; gas < 2; gas++) {
+    FormulaSolver *formulas = formula_solver_create(
+        unit_case(UNIT_BOX CURVED "%sdensity = 4\n" DEGREE WALLS STATE WARM
+                                  "[boundary y_max]\ntype = wall\nforces = true\n" VELOCITY,
+                  gas ? GAS : LIQUID, 4),
+        9);
+    const Table *row = analysis_measure(formulas->analysis, 0);
+    assert_close(table_entry(row, 0, "y_max.force_x"), -2 * 1.5, 1e-9);
+    assert_close(table_entry(row, 0, "y_max.force_y"), -1.5 + 2 * (gas ? 2 : 3), 1e-9);
+    assert_close(table_entry(row, 0, "y_max.force_z"), 0, 1e-9);
+    formula_solver_destroy(formulas);
+  }
+}
+
+// With 3 x 2 x 2 cells periodic in x and z, a wall's cell has sigma = 9 (3 + 2 + 1.5 * 2).
+static void test_a_wall_feels_the_penalty_on_slip(void **state) {
+  (void)state;
+  FormulaSolver *formulas = formula_solver_create(
+      unit_case(UNIT_BOX "periodic = x, z\n" LIQUID DEGREE WALLS
+                         "forces = true\nvelocity = t, 0, 0\n[initial]\nvelocity = 3, 0, 0\n",
+                2),
+      0);
+  const Table *row = analysis_measure(formulas->analysis, 1);
+  assert_close(table_entry(row, 0, "y_min.force_x"), 0.5 * 2 * 72 * (3 - 1), 1e-10);
+  assert_close(table_entry(row, 0, "y_max.force_x"), 0.5 * 2 * 72 * (3 - 1), 1e-10);
+  formula_solver_destroy(formulas);
+}
+
+int main(int argc, char **argv) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(test_nodes_are_in_vtk_order),
+      cmocka_unit_test(test_sampling_recovers_polynomials),
+      cmocka_unit_test(test_integrals),
+      cmocka_unit_test(test_errors_use_a_finer_rule),
+      cmocka_unit_test(test_only_a_floating_pressure_loses_its_mean),
+      cmocka_unit_test(test_lines_and_probes_in_curved_cells),
+      cmocka_unit_test(test_a_probe_on_a_face_gets_the_mean_of_both_sides),
+      cmocka_unit_test(test_points_on_a_round_wall_and_on_the_axis),
+      cmocka_unit_test(test_what_lies_outside_is_refused),
+      cmocka_unit_test(test_forces),
+      cmocka_unit_test(test_a_wall_feels_the_penalty_on_slip),
+  };
+  return UNIT_RUN(argc, argv, tests);
+}
