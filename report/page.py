@@ -46,7 +46,13 @@ class Player:
     view: frames.View
 
 
-Block = Union[str, Table, Listing, Player, Chart, Bars]
+@dataclass
+class Rendered:
+    """What Writer.blocks has made earlier."""
+    html: str
+
+
+Block = Union[str, Table, Listing, Player, Chart, Bars, Rendered]
 
 
 @dataclass
@@ -109,6 +115,8 @@ class Writer:
     def block(self, block: Block) -> str:
         if isinstance(block, str):
             return f"<p>{escape(block)}</p>"
+        if isinstance(block, Rendered):
+            return block.html
         if isinstance(block, Table):
             return table_html(block) if block.rows else ""
         if isinstance(block, Listing):
@@ -116,13 +124,16 @@ class Writer:
                     f"<pre>{escape(block.text)}</pre></details>")
         return self.player(block) if isinstance(block, Player) else plot_html(block)
 
-    def section(self, index: int, section: Section) -> str:
+    def blocks(self, blocks: Sequence[Block]) -> str:
         parts = []
-        for in_grid, blocks in groupby(section.blocks, lambda b: isinstance(b, (Chart, Bars))):
-            html = "\n".join(map(self.block, blocks))
+        for in_grid, group in groupby(blocks, lambda block: isinstance(block, (Chart, Bars))):
+            html = "\n".join(map(self.block, group))
             parts.append(f'<div class="grid">{html}</div>' if in_grid else html)
-        body = "\n".join(parts)
-        return f'<section id="part{index}"><h2>{escape(section.title)}</h2>\n{body}</section>'
+        return "\n".join(parts)
+
+    def section(self, index: int, section: Section) -> str:
+        return (f'<section id="part{index}"><h2>{escape(section.title)}</h2>\n'
+                f"{self.blocks(section.blocks)}</section>")
 
 
 def write(path: Path, title: str, sections: Sequence[Section]) -> None:

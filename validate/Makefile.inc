@@ -1,0 +1,20 @@
+EXTRA_DIST += \
+  validate/__init__.py \
+  validate/__main__.py \
+  validate/channel.py \
+  validate/checks.py \
+  validate/courant.py \
+  validate/laminar.py \
+  validate/paper.py \
+  validate/runner.py \
+  validate/studies.py \
+  validate/taylor_green.py
+
+# make validate [STUDIES='cavity cost'] [RANKS=2] [DNS='FILE...'] [VALIDATE_FLAGS=--help]
+RANKS = 2
+
+.PHONY: validate
+validate: whorl$(EXEEXT)
+	@PYTHONPATH="$(abs_top_srcdir)" $(PYTHON) -B -m validate --whorl whorl$(EXEEXT) \
+	  --launcher "$(MPIEXEC)" --ranks $(RANKS) $(addprefix --dns ,$(DNS)) $(VALIDATE_FLAGS) \
+	  $(STUDIES)

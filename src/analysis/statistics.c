@@ -29,6 +29,11 @@ static void begin(Statistics *statistics, double time) {
 Statistics *statistics_create(const Case *setup, const Solver *solver, Error *error) {
   const Space *space = solver->space;
   const Axis axis = setup->statistics.direction;
+  if (setup->statistics.cadence.every == 0 && setup->statistics.cadence.interval == 0) {
+    case_record_error(setup, "statistics", NULL, error,
+                      "no sample would ever be taken. Make 'every' or 'interval' positive");
+    return NULL;
+  }
   Planes *planes = axis == AXIS_NONE ? NULL : planes_create(space, axis);
   if (axis != AXIS_NONE && !planes) {
     case_record_error(setup, "statistics", "direction", error,

@@ -142,11 +142,14 @@ static void test_wall_units_follow_the_stream(void **state) {
   formula_solver_destroy(formulas);
 }
 
-static void test_unfit_meshes_are_refused(void **state) {
+static void test_what_cannot_work_is_refused(void **state) {
   (void)state;
   FormulaSolver *formulas =
       formula_solver_create(unit_case(FLOW CHANNEL STATISTICS, 2, 0.0, "x"), 0);
   assert_error(&formulas->error, "statistics.direction: the cells do not lie in flat layers");
+  formula_solver_destroy(formulas);
+  formulas = formula_solver_create(unit_case(FLOW CHANNEL "[statistics]\nevery = 0\n", 2), 0);
+  assert_error(&formulas->error, "no sample would ever be taken");
   formula_solver_destroy(formulas);
   static const char *const flaws[] = {"periodic = x, y\n[boundary default]\ntype = wall\n",
                                       "periodic = x, y, z\nmap_x = x*(1 + x)/2\ndegree = 1\n"};
@@ -214,7 +217,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(test_averages_survive_a_restart),
       cmocka_unit_test(test_averages_begin_anew_for_another_start_or_no_record),
       cmocka_unit_test(test_wall_units_follow_the_stream),
-      cmocka_unit_test(test_unfit_meshes_are_refused),
+      cmocka_unit_test(test_what_cannot_work_is_refused),
       cmocka_unit_test(test_modes_land_in_their_shells),
       cmocka_unit_test(test_parseval),
   };

@@ -1,0 +1,71 @@
+"""The turbulent channel, whose friction velocity is 1 by its force."""
+from __future__ import annotations
+
+import math
+from typing import Sequence
+
+import numpy
+
+from report import charts, measures, sections
+from report.page import Block, Table
+from report.runs import Run
+from validate import paper
+from validate.checks import Check, Findings
+from validate.runner import MODELS, Runner, Settings, core_seconds, cube, finished
+
+MOSER = "Moser, Kim and Mansour (1999)"
+MOSER_BULK = 15.68
+MOSER_PEAK = 2.658
+MAX_VELOCITY = {180: 18.3, 950: 22.4}
+
+
+def settings(runner: Runner, model: str, settle: float, average: float) -> Settings:
+    tiny: Settings = {"mesh.cells": cube(2), "constants.settle": 0, "constants.average": 0.02,
+                      "statistics.every": 1}
+    full: Settings = {"constants.settle": settle, "constants.average": average}
+    return {"flow.model": model, **runner.size(full, tiny)}
+
+
+def flow_throughs(time: float, re_tau: int) -> float:
+    return time * MAX_VELOCITY[re_tau] / (2 * math.pi)
+
+
+def describe(runner: Runner, runs: Sequence[Run], re_tau: int) -> list[Block]:
+    references = [reference for reference in runner.references if reference.has("y_plus")
+                  and abs(numpy.max(reference.columns["y_plus"]) / re_tau - 1) < 0.1]
+    costs = Table(
+        ["Model", "Steps", "Flow-through times", "Core-hours per flow-through time",
+         "The paper's, at degree 3"],
+        [[run.label, run.number("steps"), flow_throughs(run.number("time"), re_tau),
+          core_seconds(run) / 3600 / flow_throughs(run.number("time"), re_tau),
+          paper.CHANNEL_COSTS[re_tau][run.label]] for run in runs if run.number("time") > 0])
+    return [*sections.channel_figures(runs, references), *charts.profiles(runs, references), costs]
+
+
+def low_reynolds(runner: Runner) -> Findings:
+    runs = [runner.run(model, "channel_180", settings(runner, model, 40, 40)) for model in MODELS]
+    found = Findings(blocks=[f"Compared with the DNS of {MOSER}.", *describe(runner, runs, 180)])
+    for run in runs:
+        table, length = run.statistics, flow_throughs(run.statistics["duration"][0], 180)
+        found.checks.append(Check(f"{run.label}: flow-through times averaged", f"{length:.3g}",
+                                  "at least 30", bool(length >= 30)))
+        found.at_most(f"{run.label}: total shear stress off −y by",
+                      numpy.max(numpy.abs(table["shear_total"] + table["position"])), 0.05)
+        found.within_share(f"{run.label}: bulk velocity",
+                           measures.mean(table["u"], table["position"]), MOSER_BULK, 0.05)
+        found.within_share(f"{run.label}: peak of u′",
+                           numpy.max(measures.wall_profiles(table)["u_rms_plus"]), MOSER_PEAK, 0.1)
+    return found
+
+
+def high_reynolds(runner: Runner) -> Findings:
+    runs = [runner.attempt(model, "channel_950", settings(runner, model, 2, 1)) for model in MODELS]
+    found = Findings(blocks=[
+        "These runs show stability alone. They are far too short to settle, so their profiles are "
+        "not expected to match the DNS of del Álamo, Jiménez, Zandonade and Moser (2004).",
+        *describe(runner, runs, 950)])
+    for run in runs:
+        length = flow_throughs(run.number("time"), 950)
+        found.checks.append(Check(f"{run.label}: stable flow-through times", f"{length:.3g}",
+                                  "at least 3", finished(run) and length >= 3 - 1e-9))
+    return found

@@ -1,0 +1,29 @@
+"""The table of studies, roughly from the cheapest to the dearest."""
+from __future__ import annotations
+
+from typing import Callable, NamedTuple
+
+from validate import channel, courant, laminar, taylor_green
+from validate.checks import Findings
+from validate.runner import Runner
+
+
+class Study(NamedTuple):
+    title: str
+    perform: Callable[[Runner], Findings]
+
+
+STUDIES = {
+    "steps": Study("The paper's step counts", taylor_green.steps),
+    "cavity": Study("Driven cavity", laminar.cavity),
+    "cylinder_steady": Study("Steady flow past a cylinder", laminar.steady_cylinder),
+    "cylinder_periodic": Study("Vortex shedding", laminar.periodic_cylinder),
+    "sensitivity": Study("Tolerance and Mach number", taylor_green.sensitivity),
+    "vortex_breakdown": Study("Vortex breakdown", laminar.vortex_breakdown),
+    "peak": Study("Taylor-Green at 128³", taylor_green.peak),
+    "courant": Study("Courant limits of Taylor-Green", courant.taylor_green),
+    "cost": Study("Error against cost", taylor_green.cost),
+    "channel_180": Study("Channel at 180", channel.low_reynolds),
+    "channel_950": Study("Channel at 950", channel.high_reynolds),
+    "channel_courant": Study("Courant limits of the channel", courant.channel),
+}
