@@ -18,7 +18,8 @@ typedef struct {
   int components;        // 1 or 3
   Condition *conditions; // [mesh->boundary_count]
   Factors factors;       // may change at any time; {0, 1} at first
-  Sip *full, *single;    // the coefficients in each precision
+  struct Coefficients *full_terms, *single_terms;
+  Sip *full, *single;
 } Laplace;
 
 // Copies conditions[mesh->boundary_count]. The space must outlive the operator.

@@ -2,9 +2,7 @@
 #ifndef WHORL_LINEAR_POISSON_H
 #define WHORL_LINEAR_POISSON_H
 
-#include "linear/laplace.h"
-
-typedef struct Multigrid Multigrid;
+#include "linear/multigrid.h"
 
 typedef struct {
   Laplace *laplace; // A alone, for one component
@@ -15,6 +13,8 @@ typedef struct {
 
 // Collective. Copies conditions[mesh->boundary_count]. The space and the workspace must outlive it.
 Poisson *poisson_create(const Space *space, const Condition *conditions, Workspace *workspace);
+Poisson *poisson_create_with(const Space *space, const Condition *conditions, Workspace *workspace,
+                             CoarsePolicy policy);
 void poisson_destroy(Poisson *poisson);
 
 // Collective. Improves `solution`, which holds the initial guess. If the problem is singular, a

@@ -1,0 +1,52 @@
+#include "linear/convergence.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { DEFAULT_ITERATIONS = 1000 };
+
+static int64_t reductions;
+
+void reduction_sum(MPI_Comm comm, int count, double *values) {
+  reductions++;
+  MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, comm);
+}
+
+int64_t reduction_count(void) {
+  return reductions;
+}
+
+double goal_target(const Goal *goal, double right, double initial) {
+  // Below this, the squares in a norm underflow.
+  const double smallest = 1e-140;
+  const double round_off = fmax(16 * DBL_EPSILON * fmax(right, initial), smallest);
+  return fmax(fmax(goal->tolerance * initial, goal->floor), round_off);
+}
+
+bool goal_reached(const Goal *goal, double target, Outcome *outcome) {
+  const int limit = goal->max_iterations > 0 ? goal->max_iterations : DEFAULT_ITERATIONS;
+  if (!isfinite(outcome->final) || !isfinite(target))
+    outcome->reason = STOP_NOT_FINITE;
+  else if (outcome->final <= goal->tolerance * outcome->initial)
+    outcome->reason = STOP_CONVERGED;
+  else if (outcome->final <= target)
+    outcome->reason = STOP_ROUND_OFF;
+  else if (outcome->iterations >= limit)
+    outcome->reason = STOP_ITERATIONS;
+  else
+    return false;
+  return true;
+}
+
+bool outcome_check(const Outcome *outcome, const char *system, Error *error) {
+  if (outcome->reason == STOP_CONVERGED || outcome->reason == STOP_ROUND_OFF)
+    return true;
+  const char *what = "did not converge";
+  if (outcome->reason == STOP_BREAKDOWN)
+    what = "broke down";
+  else if (outcome->reason == STOP_NOT_FINITE)
+    what = "met values that are not finite";
+  return error_set(error, STATUS_DIVERGED,
+                   "the %s solver %s: its residual is %.3e after %d iterations, from %.3e", system,
+                   what, outcome->final, outcome->iterations, outcome->initial);
+}

@@ -1,0 +1,17 @@
+// The matrices of continuous degree-1 elements, for the solvers that need them assembled.
+#ifndef WHORL_LINEAR_ELEMENT_H
+#define WHORL_LINEAR_ELEMENT_H
+
+#include "linear/stitch.h"
+
+enum { VERTICES = 8 };
+
+typedef struct {
+  GlobalIndex nodes[VERTICES]; // -1 for a fixed one
+  double matrix[VERTICES][VERTICES];
+} Element;
+
+// One for each own cell, in the mesh's order. The stitch is of degree 1. Release it with free().
+Element *elements_create(const Space *space, const Stitch *stitch, Factors factors);
+
+#endif

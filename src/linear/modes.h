@@ -1,0 +1,21 @@
+// Cell-wise inverses by fast diagonalisation (Lynch, Rice and Thomas 1964), in single precision.
+//
+// A cell's operator is taken as a sum of products of one-dimensional matrices, with its metric
+// terms averaged across each direction. That is exact for boxes, stretched ones included.
+#ifndef WHORL_LINEAR_MODES_H
+#define WHORL_LINEAR_MODES_H
+
+#include "linear/laplace.h"
+
+// Both take single-precision coefficients and conditions[mesh->boundary_count], where slip counts
+// as Dirichlet, and give VecSingle[batch][modes_length(n)]. Release it with free().
+
+// The cell's diagonal block of the interior penalty operator, at the Gauss points.
+VecSingle *modes_discontinuous(const struct Coefficients *coefficients,
+                               const Condition *conditions);
+
+// Collective. The block of the continuous operator for all of the cell's Gauss-Lobatto points,
+// weighted on both sides so that the inverses of cells that share a point add up.
+VecSingle *modes_continuous(const struct Coefficients *coefficients, const Condition *conditions);
+
+#endif
