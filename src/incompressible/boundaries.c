@@ -1,0 +1,137 @@
+#include "incompressible/boundaries.h"
+
+#include "base/memory.h"
+#include "dg/geometry.h"
+
+// Integrals over one boundary: of g . n, of its magnitude, and of the speed.
+enum { FLUX_NET, FLUX_GROSS, FLUX_SPEED, FLUX_KINDS };
+
+// Fills the normal velocity of one face, and adds its integrals to fluxes[boundary][FLUX_KINDS].
+static void project_face(Boundaries *self, int index, double *fluxes) {
+  const Space *space = self->space;
+  const BoundaryFace *face = &space->boundary_faces[index];
+  const FaceMetric *metric = geometry_face(space->geometry, face->batch, face->face);
+  const double *weights = quadrature_gauss(space->n)->weights;
+  const int count = space->n * space->n, stride = geometry_stride(space->geometry, face->batch);
+  const VecMask given = ~face->is[BOUNDARY_SLIP] & ~face->is[BOUNDARY_OUTFLOW];
+  const Vec *data = boundary_data_at(self->velocity, index);
+  Vec sums[FLUX_KINDS] = {{0}};
+  for (int p = 0; p < count; p++, metric += stride) {
+    const Vec g[3] = {data[p], data[count + p], data[2 * count + p]};
+    const Vec across = vec_select(given, vec_dot(g, metric->normal), (Vec){0});
+    const Vec area = weights[p % space->n] * weights[p / space->n] * metric->area;
+    const Vec speed = vec_sqrt(vec_dot(g, g));
+    self->normal_velocity[(size_t)index * count + p] = across;
+    self->largest_speed = fmax(self->largest_speed, vec_largest(speed));
+    sums[FLUX_NET] += area * across;
+    sums[FLUX_GROSS] += area * vec_abs(across);
+    sums[FLUX_SPEED] += area * speed;
+  }
+  for (int lane = 0; lane < space_lanes(space, face->batch); lane++)
+    for (int kind = 0; face->boundary[lane] >= 0 && kind < FLUX_KINDS; kind++)
+      fluxes[face->boundary[lane] * FLUX_KINDS + kind] += sums[kind][lane];
+}
+
+// An imbalance at the level of the quadrature's error is no mistake: the pressure solve removes it.
+static bool check_balance(const Boundaries *self, const double *fluxes, double time, Error *error) {
+  const Mesh *mesh = self->space->mesh;
+  double total[FLUX_KINDS] = {0};
+  for (int i = 0; i < mesh->boundary_count * FLUX_KINDS; i++)
+    total[i % FLUX_KINDS] += fluxes[i];
+  const double net = total[FLUX_NET];
+  if (!(fabs(net) > 1e-3 * total[FLUX_GROSS] && fabs(net) > 1e-6 * total[FLUX_SPEED]))
+    return true;
+  int worst = 0;
+  for (int b = 1; b < mesh->boundary_count; b++)
+    if (net * fluxes[b * FLUX_KINDS] > net * fluxes[worst * FLUX_KINDS])
+      worst = b;
+  return case_error(self->setup, mesh->boundaries[worst].condition->section, "velocity", error,
+                    "at time %.6g a net volume of %.6g per unit of time flows %s a closed domain, "
+                    "which an incompressible fluid cannot do; give one boundary type = outflow, or "
+                    "balance the velocities",
+                    time, fabs(net), net < 0 ? "into" : "out of");
+}
+
+static bool project_velocity(Boundaries *self, double time, Error *error) {
+  const Mesh *mesh = self->space->mesh;
+  double *fluxes = NEW(double, (size_t)mesh->boundary_count *FLUX_KINDS);
+  for (int index = 0; index < self->space->boundary_face_count; index++)
+    project_face(self, index, fluxes);
+  MPI_Allreduce(MPI_IN_PLACE, &self->largest_speed, 1, MPI_DOUBLE, MPI_MAX, mesh->comm);
+  bool ok = true;
+  if (self->closed) {
+    MPI_Allreduce(MPI_IN_PLACE, fluxes, mesh->boundary_count * FLUX_KINDS, MPI_DOUBLE, MPI_SUM,
+                  mesh->comm);
+    ok = check_balance(self, fluxes, time, error);
+  }
+  free(fluxes);
+  return ok;
+}
+
+static void scale_pressure(Boundaries *self) {
+  const Space *space = self->space;
+  for (size_t i = 0; i < (size_t)space->boundary_face_count * space->n * space->n; i++)
+    self->kinematic_pressure[i] = self->pressure->values[i] / self->setup->flow.density;
+}
+
+bool boundaries_update(Boundaries *boundaries, double time, Error *error) {
+  boundary_data_update(boundaries->velocity, time);
+  boundary_data_update(boundaries->velocity_gradient, time);
+  boundary_data_update(boundaries->pressure, time);
+  boundary_data_update(boundaries->poisson_pressure, time);
+  if (boundaries->pressure->varies)
+    scale_pressure(boundaries);
+  return !boundaries->velocity->varies || project_velocity(boundaries, time, error);
+}
+
+static void choose_conditions(Boundaries *self) {
+  const Mesh *mesh = self->space->mesh;
+  self->velocity_conditions = NEW(Condition, mesh->boundary_count);
+  self->pressure_conditions = NEW(Condition, mesh->boundary_count);
+  self->closed = true;
+  for (int b = 0; b < mesh->boundary_count; b++) {
+    const BoundaryType type = mesh->boundaries[b].condition->type;
+    const bool outflow = type == BOUNDARY_OUTFLOW;
+    const Condition given = type == BOUNDARY_SLIP ? CONDITION_SLIP : CONDITION_DIRICHLET;
+    self->velocity_conditions[b] = outflow ? CONDITION_NEUMANN : given;
+    self->pressure_conditions[b] = outflow ? CONDITION_DIRICHLET : CONDITION_NEUMANN;
+    if (outflow && mesh->boundaries[b].face_count > 0)
+      self->closed = false;
+  }
+}
+
+Boundaries *boundaries_create(const Case *setup, const Space *space, const Space *pressure_space,
+                              Error *error) {
+  const int n = space->n;
+  Boundaries *self = NEW(Boundaries, 1);
+  self->setup = setup;
+  self->space = space;
+  choose_conditions(self);
+  self->velocity = boundary_data_create(setup, space, DATUM_VELOCITY, n, error);
+  self->velocity_gradient = boundary_data_create(setup, space, DATUM_VELOCITY_GRADIENT, n, error);
+  self->pressure = boundary_data_create(setup, space, DATUM_PRESSURE, n, error);
+  self->poisson_pressure =
+      boundary_data_create(setup, pressure_space, DATUM_PRESSURE, n - 1, error);
+  self->normal_velocity = NEW(Vec, (size_t)space->boundary_face_count * n * n);
+  self->kinematic_pressure = NEW(Vec, (size_t)space->boundary_face_count * n * n);
+  if (error->status != STATUS_OK || !project_velocity(self, 0, error)) {
+    boundaries_destroy(self);
+    return NULL;
+  }
+  scale_pressure(self);
+  return self;
+}
+
+void boundaries_destroy(Boundaries *boundaries) {
+  if (!boundaries)
+    return;
+  boundary_data_destroy(boundaries->velocity);
+  boundary_data_destroy(boundaries->velocity_gradient);
+  boundary_data_destroy(boundaries->pressure);
+  boundary_data_destroy(boundaries->poisson_pressure);
+  free(boundaries->velocity_conditions);
+  free(boundaries->pressure_conditions);
+  free(boundaries->normal_velocity);
+  free(boundaries->kinematic_pressure);
+  free(boundaries);
+}

@@ -1,0 +1,116 @@
+#include "incompressible/penalty.h"
+
+#include "dg/boundary.h"
+#include "incompressible/penalty_kernel.h"
+#include "incompressible/sink.h"
+
+static CellKernels bind(const CellKernels *kernels, PenaltyOperator *context,
+                        const PenaltyFactors *factors) {
+  CellKernels bound = *kernels;
+  bound.context = context;
+  bound.points = context->frames->space->n;
+  context->factors = factors;
+  return bound;
+}
+
+Penalty *penalty_create(const CaseIncompressible *settings, const Frames *frames) {
+  const Space *space = frames->space;
+  Penalty *self = NEW(Penalty, 1);
+  self->space = space;
+  self->divergence_factor = settings->divergence_penalty;
+  self->jump_factor = settings->continuity_penalty;
+  self->lengths = space_new_field(space, 1);
+  for (LocalIndex place = 0; place < space->batch_count * LANES; place++)
+    self->lengths[place / LANES][place % LANES] =
+        cbrt(space->volumes[place / LANES][place % LANES]) / space->n;
+  self->speeds = NEW(double, space->mesh->cell_count + space->mesh->ghost_count);
+  self->factors = NEW(PenaltyFactors, space->batch_count);
+
+  const CellKernels *fast = penalty_kernels_double(space->degree);
+  self->full = penalty_operator_create_double(frames);
+  self->system = (System){.space = space, .components = 3};
+  self->system.full = bind(fast ? fast : penalty_kernels_any_size(), self->full, self->factors);
+  if (fast) {
+    self->single_frames = frames_create_single(space);
+    self->single = penalty_operator_create_single(self->single_frames);
+    self->system.single = bind(penalty_kernels_single(space->degree), self->single, self->factors);
+  }
+  return self;
+}
+
+static void operator_destroy(PenaltyOperator *self) {
+  if (!self)
+    return;
+  free(self->axes);
+  free(self->sizes);
+  free(self->root_scales);
+  free(self->work);
+  free(self);
+}
+
+void penalty_destroy(Penalty *penalty) {
+  if (!penalty)
+    return;
+  operator_destroy(penalty->full);
+  operator_destroy(penalty->single);
+  frames_destroy(penalty->single_frames);
+  free(penalty->lengths);
+  free(penalty->speeds);
+  free(penalty->factors);
+  free(penalty);
+}
+
+void penalty_measure(Penalty *penalty, LocalIndex batch, const Vec *velocity) {
+  const Space *space = penalty->space;
+  const BatchFrames frames = frames_of(penalty->full->frames, space->n, batch);
+  const int nodes = space->nodes;
+  Vec mean = {0};
+  for (int p = 0; p < nodes; p++) {
+    const Vec u[3] = {velocity[p], velocity[nodes + p], velocity[2 * nodes + p]};
+    mean +=
+        space->weights[p] * frames.cell[p * frames.stride].determinant * vec_sqrt(vec_dot(u, u));
+  }
+  mean /= space->volumes[batch];
+  for (int lane = 0; lane < space_lanes(space, batch); lane++)
+    penalty->speeds[space->cells[batch * LANES + lane]] = mean[lane];
+}
+
+// tau_C over its factor.
+static double face_speed(const Penalty *penalty, LocalIndex cell, int face, bool boundaries) {
+  const Mesh *mesh = penalty->space->mesh;
+  const MeshFace *link = &mesh->faces[cell][face];
+  if (link->cell >= 0)
+    return (penalty->speeds[cell] + penalty->speeds[link->cell]) / 2;
+  const bool given = mesh->boundaries[link->boundary].condition->type != BOUNDARY_OUTFLOW;
+  return boundaries && given ? penalty->speeds[cell] : 0;
+}
+
+void penalty_update(Penalty *penalty, double step, bool boundaries) {
+  const Space *space = penalty->space;
+  mesh_fill_ghosts(space->mesh, 1, penalty->speeds);
+  for (LocalIndex batch = 0; batch < space->batch_count; batch++) {
+    PenaltyFactors *factors = &penalty->factors[batch];
+    for (int lane = 0; lane < LANES; lane++) {
+      const LocalIndex cell = space_cell(space, batch * LANES + lane);
+      factors->divergence[lane] = penalty->speeds[cell];
+      for (int face = 0; face < FACES; face++)
+        factors->jump[face][lane] =
+            step * penalty->jump_factor * face_speed(penalty, cell, face, boundaries);
+    }
+    factors->divergence *= step * penalty->divergence_factor * penalty->lengths[batch];
+  }
+}
+
+void penalty_add_data(const Penalty *penalty, const Vec *normal_velocity, Vec *right) {
+  const Space *space = penalty->space;
+  const int count = space->n * space->n;
+  Vec *values = penalty->full->work;
+  for (int index = 0; index < space->boundary_face_count; index++) {
+    const BoundaryFace *face = &space->boundary_faces[index];
+    const Vec tau = vec_select(face->any, penalty->factors[face->batch].jump[face->face], (Vec){0});
+    for (int p = 0; p < count; p++)
+      values[p] = 2 * tau * normal_velocity[(size_t)index * count + p];
+    frames_normal_lift(penalty->full->frames, space->n, face->batch, face->face, values,
+                       values + count, vector_batch(space, right, face->batch));
+  }
+}
