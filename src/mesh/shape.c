@@ -17,6 +17,11 @@ void stencil_init(Stencil *stencil, const Rule *nodes, int count, const double *
   for (int q = 0; q < count; q++) {
     lagrange_values(nodes, points[q], &stencil->values[(size_t)q * nodes->count]);
     lagrange_derivatives(nodes, points[q], &stencil->slopes[(size_t)q * nodes->count]);
+    int nearest = 0;
+    while (nearest + 1 < nodes->count &&
+           2 * points[q] > nodes->points[nearest] + nodes->points[nearest + 1])
+      nearest++;
+    stencil->nearest[q] = nearest;
   }
 }
 
@@ -33,8 +38,8 @@ void sampler_destroy(Sampler *sampler) {
   free(sampler->work[1]);
 }
 
-// Takes in[outer][n][inner] to out[outer][count][inner]. Working with differences from a line's
-// first point keeps a small cell accurate far from the origin, and a constant coordinate exact.
+// Takes in[outer][n][inner] to out[outer][count][inner]. Working with differences from the
+// nearest node keeps a small cell accurate far from the origin, and a constant coordinate exact.
 static void sweep(const Stencil *stencil, bool slope, int outer, int inner, Point *in, Point *out) {
   const size_t length = 3 * (size_t)inner;
   const double *matrix = slope ? stencil->slopes : stencil->values;
@@ -42,11 +47,12 @@ static void sweep(const Stencil *stencil, bool slope, int outer, int inner, Poin
     const double *restrict from = (const double *)in + o * stencil->n * length;
     for (int q = 0; q < stencil->count; q++) {
       double *restrict to = (double *)out + (o * stencil->count + q) * length;
+      const double *base = from + stencil->nearest[q] * length;
       for (size_t k = 0; k < length; k++)
-        to[k] = slope ? 0 : from[k];
-      for (int i = 1; i < stencil->n; i++)
+        to[k] = slope ? 0 : base[k];
+      for (int i = 0; i < stencil->n; i++)
         for (size_t k = 0; k < length; k++)
-          to[k] += matrix[q * stencil->n + i] * (from[i * length + k] - from[k]);
+          to[k] += matrix[q * stencil->n + i] * (from[i * length + k] - base[k]);
     }
   }
 }

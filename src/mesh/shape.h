@@ -58,6 +58,7 @@ typedef struct {
   int count;
   double values[MAX_POINTS * MAX_NODES]; // [count][n]
   double slopes[MAX_POINTS * MAX_NODES];
+  int nearest[MAX_POINTS]; // [count] the node next to each point
 } Stencil;
 
 void stencil_init(Stencil *stencil, const Rule *nodes, int count, const double *points);

@@ -1,5 +1,8 @@
 // Chooses between the generators and the Gmsh reader, and keeps a case within the index types.
+#include <stdlib.h>
+
 #include "mesh/generators.h"
+#include "mesh/gmsh.h"
 
 // So that the faces of a rank's cells can be counted in 32 bits.
 enum { MAX_RANK_CELLS = 1 << 28 };
@@ -33,27 +36,66 @@ static bool check_size(const Case *setup, MeshEstimate estimate, MPI_Comm comm, 
   return true;
 }
 
+static bool load_file(const Case *setup, MPI_Comm comm, GmshFile *file, Error *error) {
+  *file = (GmshFile){.path = setup->mesh.file};
+  Error cause = {0};
+  return gmsh_load(file, comm, &cause) ||
+         case_error(setup, "mesh", "file", error, "%s", cause.message);
+}
+
+static bool estimate_file(const Case *setup, MPI_Comm comm, MeshEstimate *estimate, Error *error) {
+  GmshFile file;
+  if (!load_file(setup, comm, &file, error))
+    return false;
+  const bool read = gmsh_estimate(&file, estimate, error);
+  free(file.bytes);
+  if (read)
+    estimate->degree = blocks_degree(setup, estimate->degree);
+  return read;
+}
+
 bool mesh_estimate(const Case *setup, MPI_Comm comm, MeshEstimate *estimate, Error *error) {
-  (void)comm;
-  if (setup->mesh.type == MESH_GMSH)
-    return case_error(setup, "mesh", "type", error, "this build reads no Gmsh files");
-  *estimate = estimate_generated(setup);
+  if (setup->mesh.type != MESH_GMSH)
+    *estimate = estimate_generated(setup);
+  else if (!estimate_file(setup, comm, estimate, error))
+    return false;
   refine_and_map(setup, estimate);
   return true;
 }
 
-Blocks *blocks_create(const Case *setup, MPI_Comm comm, Error *error) {
-  if (setup->mesh.type == MESH_GMSH) {
-    case_record_error(setup, "mesh", "type", error, "this build reads no Gmsh files");
+static Blocks *create_from_file(const Case *setup, MPI_Comm comm, Error *error) {
+  GmshFile file;
+  if (!load_file(setup, comm, &file, error))
     return NULL;
-  }
+  Blocks *blocks = gmsh_create(&file, setup, error);
+  free(file.bytes);
+  if (!blocks)
+    return NULL;
+  const MeshEstimate size = {.cells = blocks->count, .root_cells = blocks->count};
+  if (check_size(setup, size, comm, error))
+    return blocks;
+  blocks_destroy(blocks);
+  return NULL;
+}
+
+Blocks *blocks_create(const Case *setup, MPI_Comm comm, Error *error) {
+  if (setup->mesh.type == MESH_GMSH)
+    return create_from_file(setup, comm, error);
   if (!check_size(setup, estimate_generated(setup), comm, error))
     return NULL;
   return setup->mesh.type == MESH_BOX ? box_create(setup, error) : cylinder_create(setup, error);
 }
 
 Mesh *mesh_read(const char *path, MPI_Comm comm, Error *error) {
-  (void)comm;
-  error_record(error, STATUS_INPUT, "%s: this build reads no Gmsh files", path);
-  return NULL;
+  GmshFile file = {.path = path};
+  if (!gmsh_load(&file, comm, error))
+    return NULL;
+  Blocks *blocks = gmsh_create(&file, NULL, error);
+  free(file.bytes);
+  if (!blocks)
+    return NULL;
+  Mesh *mesh = mesh_from_blocks(blocks, comm, error);
+  if (!mesh)
+    error_prefix(error, "%s: ", path);
+  return mesh;
 }

@@ -1,0 +1,32 @@
+// A space-filling order that adapts to any grading: the items are halved again and again, each
+// time across the direction in which there are most of them.
+#ifndef WHORL_MESH_BISECTION_H
+#define WHORL_MESH_BISECTION_H
+
+#include "mesh/shape.h"
+
+typedef struct {
+  Point lower;
+  Point upper;
+} Bounds;
+
+static inline Bounds bounds_empty(void) {
+  return (Bounds){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+}
+
+static inline void bounds_include(Bounds *bounds, const Point point) {
+  for (int d = 0; d < 3; d++) {
+    bounds->lower[d] = point[d] < bounds->lower[d] ? point[d] : bounds->lower[d];
+    bounds->upper[d] = point[d] > bounds->upper[d] ? point[d] : bounds->upper[d];
+  }
+}
+
+// How many of `count` items go into the first half: a multiple of eight where there are more.
+static inline int32_t bisection_split(int32_t count) {
+  return count > 8 ? (count + 7) / 16 * 8 : count / 2;
+}
+
+// Returns the indices of items[count] in that order. The caller frees them.
+int32_t *bisection_order(int32_t count, const Bounds *items);
+
+#endif

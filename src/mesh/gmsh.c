@@ -1,0 +1,116 @@
+#include "mesh/gmsh.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "mesh/conditions.h"
+#include "mesh/skin.h"
+
+enum { BROADCAST_BYTES = 1 << 30 };
+
+// Returns what went wrong, or NULL.
+static const char *read_all(int descriptor, char **bytes, uint64_t *size) {
+  struct stat status;
+  if (fstat(descriptor, &status) != 0)
+    return strerror(errno);
+  if (!S_ISREG(status.st_mode))
+    return "it is not a plain file";
+  *bytes = memory_resize(NULL, status.st_size, 1);
+  while (*size < (uint64_t)status.st_size) {
+    const ssize_t count = read(descriptor, *bytes + *size, status.st_size - *size);
+    if (count == 0)
+      break;
+    if (count < 0 && errno != EINTR)
+      return strerror(errno);
+    *size += count > 0 ? count : 0;
+  }
+  return NULL;
+}
+
+bool gmsh_load(GmshFile *file, MPI_Comm comm, Error *error) {
+  int rank;
+  MPI_Comm_rank(comm, &rank);
+  char *bytes = NULL;
+  uint64_t size = 0;
+  if (rank == 0) {
+    const int descriptor = open(file->path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    const char *problem = descriptor < 0 ? strerror(errno) : read_all(descriptor, &bytes, &size);
+    if (problem)
+      error_record(error, STATUS_INPUT, "cannot read the mesh %s: %s; check its path", file->path,
+                   problem);
+    if (descriptor >= 0)
+      close(descriptor);
+  }
+  if (!error_agree(error, comm)) {
+    free(bytes);
+    return false;
+  }
+  MPI_Bcast(&size, 1, MPI_UINT64_T, 0, comm);
+  bytes = memory_resize(bytes, size, 1);
+  for (uint64_t sent = 0; sent < size; sent += BROADCAST_BYTES)
+    MPI_Bcast(bytes + sent, (int)(size - sent < BROADCAST_BYTES ? size - sent : BROADCAST_BYTES),
+              MPI_BYTE, 0, comm);
+  file->bytes = bytes;
+  file->size = size;
+  return true;
+}
+
+// Passes on a step's result, and puts the file's name before its message if it failed.
+static bool in_file(bool success, const GmshFile *file, Error *error) {
+  if (!success)
+    error_prefix(error, "%s: ", file->path);
+  return success;
+}
+
+static Hexahedra *read_cells(const GmshFile *file, Msh *msh, Error *error) {
+  if (!msh_parse(file->path, file->bytes, file->size, msh, error))
+    return NULL;
+  Hexahedra *cells = hexahedra_create(msh, error);
+  in_file(cells != NULL, file, error);
+  return cells;
+}
+
+bool gmsh_estimate(const GmshFile *file, MeshEstimate *estimate, Error *error) {
+  Msh msh = {0};
+  Hexahedra *cells = read_cells(file, &msh, error);
+  msh_destroy(&msh);
+  if (!cells)
+    return false;
+  *estimate = (MeshEstimate){.cells = cells->count,
+                             .root_cells = cells->count,
+                             .curved = cells->curved,
+                             .degree = cells->n - 1};
+  hexahedra_destroy(cells);
+  return true;
+}
+
+static bool connect_blocks(const GmshFile *file, const Msh *msh, Skin *skin, Error *error) {
+  if (!in_file(skin_connect(skin, error) && skin_add_patches(skin, msh, error), file, error) ||
+      !conditions_attach(skin->blocks, error))
+    return false;
+  skin_index(skin);
+  const bool sound = skin_assign_patches(skin, msh, error) &&
+                     skin_join_periodic(skin, msh, error) && skin_check_conforming(skin, error);
+  return in_file(sound, file, error) && conditions_finish(skin->blocks, error);
+}
+
+Blocks *gmsh_create(const GmshFile *file, const Case *setup, Error *error) {
+  Msh msh = {0};
+  Skin skin = {.cells = read_cells(file, &msh, error)};
+  if (skin.cells) {
+    skin.blocks = blocks_new(setup, skin.cells->count);
+    skin.blocks->layout = hexahedra_layout(skin.cells);
+    skin.blocks->level = setup ? setup->mesh.refine : 0;
+    skin.blocks->degree = blocks_degree(setup, skin.cells->n - 1);
+    if (!connect_blocks(file, &msh, &skin, error)) {
+      blocks_destroy(skin.blocks);
+      skin.blocks = NULL;
+    }
+  }
+  skin_destroy(&skin);
+  msh_destroy(&msh);
+  return skin.blocks;
+}
