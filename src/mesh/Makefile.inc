@@ -27,7 +27,8 @@ libwhorl_a_SOURCES += \
   src/mesh/skin_periodic.c \
   src/mesh/skin_search.c \
   src/mesh/source.c \
-  src/mesh/survey.h
+  src/mesh/survey.h \
+  src/mesh/turned_mesh.c src/mesh/turned_mesh.h
 
-unit_support += tests/unit/mesh_checks.c tests/unit/mesh_checks.h tests/unit/turned_mesh.c tests/unit/turned_mesh.h
+unit_support += tests/unit/mesh_checks.c tests/unit/mesh_checks.h
 unit_tests += tests/unit/test_mesh

@@ -13,7 +13,7 @@ typedef struct {
   Point *positions; // of the cell in hand
   Point *behind;    // of a periodic neighbour
   Stencil stencil;
-  Sampler sampler;
+  ShapeSampler sampler;
   size_t stored;
   size_t room;
 } Shaper;
@@ -75,9 +75,9 @@ static bool is_untangled(Shaper *shaper, CellKind kind) {
     return volume > 0 && isnormal(volume);
   }
   const Stencil *stencil = &shaper->stencil;
-  sampler_tangents(&shaper->sampler, (const Stencil *[3]){stencil, stencil, stencil},
-                   shaper->positions);
-  return sampler_is_positive(&shaper->sampler, stencil->count);
+  shape_sampler_tangents(&shaper->sampler, (const Stencil *[3]){stencil, stencil, stencil},
+                         shaper->positions);
+  return shape_sampler_is_positive(&shaper->sampler, stencil->count);
 }
 
 // Whether a face and the neighbour's, which is in shaper->behind, differ by one shift.
@@ -177,7 +177,7 @@ bool forest_shape_cells(Mesh *mesh, Error *error) {
                    .nodes = quadrature_lobatto(n),
                    .positions = NEW(Point, (size_t)n * n * n),
                    .behind = NEW(Point, (size_t)n * n * n),
-                   .sampler = sampler_create(checked->count)};
+                   .sampler = shape_sampler_create(checked->count)};
   stencil_init(&shaper.stencil, shaper.nodes, checked->count, checked->points);
   mesh->kinds = NEW(CellKind, mesh->cell_count);
   mesh->shortest_edge = INFINITY;
@@ -186,7 +186,7 @@ bool forest_shape_cells(Mesh *mesh, Error *error) {
   while (cell < mesh->cell_count && shape_cell(&shaper, cell, error))
     cell++;
   forest->shapes = memory_resize(forest->shapes, shaper.stored, sizeof(Point));
-  sampler_destroy(&shaper.sampler);
+  shape_sampler_destroy(&shaper.sampler);
   free(shaper.positions);
   free(shaper.behind);
   MPI_Allreduce(MPI_IN_PLACE, &mesh->shortest_edge, 1, MPI_DOUBLE, MPI_MIN, mesh->comm);

@@ -188,9 +188,9 @@ static void mirror(Hexahedra *cells, LocalIndex cell) {
 }
 
 static bool is_positive(Hexahedra *cells, LocalIndex cell, const Stencil *stencil) {
-  sampler_tangents(&cells->sampler, (const Stencil *[3]){stencil, stencil, stencil},
-                   hexahedra_gather(cells, cell));
-  return sampler_is_positive(&cells->sampler, stencil->count);
+  shape_sampler_tangents(&cells->sampler, (const Stencil *[3]){stencil, stencil, stencil},
+                         hexahedra_gather(cells, cell));
+  return shape_sampler_is_positive(&cells->sampler, stencil->count);
 }
 
 static bool orient_cell(Hexahedra *cells, LocalIndex cell, const Stencil *stencil, Error *error) {
@@ -255,7 +255,7 @@ Hexahedra *hexahedra_create(const Msh *msh, Error *error) {
                        .tags = NEW(int64_t, count),
                        .nodes = NEW(int32_t, count * length),
                        .points = NEW(Point, point_count),
-                       .sampler = sampler_create(2 * n > MAX_NODES ? 2 * n : MAX_NODES),
+                       .sampler = shape_sampler_create(2 * n > MAX_NODES ? 2 * n : MAX_NODES),
                        .positions = NEW(Point, length)};
   for (size_t i = 0; i < msh->nodes.count; i++)
     memcpy(cells->points[i], ((const MshNode *)msh->nodes.items)[i].position, sizeof(Point));
@@ -272,7 +272,7 @@ Hexahedra *hexahedra_create(const Msh *msh, Error *error) {
 void hexahedra_destroy(Hexahedra *cells) {
   if (!cells)
     return;
-  sampler_destroy(&cells->sampler);
+  shape_sampler_destroy(&cells->sampler);
   free(cells->tags);
   free(cells->nodes);
   free(cells->points);
@@ -285,8 +285,9 @@ static void place_hexahedron(void *data, LocalIndex cell, const Grid *grid, Poin
   Stencil stencils[3];
   for (int d = 0; d < 3; d++)
     stencil_init(&stencils[d], quadrature_uniform(cells->n), grid->count, grid->points[d]);
-  sampler_positions(&cells->sampler, (const Stencil *[3]){&stencils[0], &stencils[1], &stencils[2]},
-                    hexahedra_gather(cells, cell), positions);
+  shape_sampler_positions(&cells->sampler,
+                          (const Stencil *[3]){&stencils[0], &stencils[1], &stencils[2]},
+                          hexahedra_gather(cells, cell), positions);
 }
 
 static void release_hexahedra(void *data) {

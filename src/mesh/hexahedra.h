@@ -12,7 +12,7 @@ typedef struct {
   int32_t *nodes; // [count][n^3] indices into `points`
   Point *points;  // first those of Msh.nodes, in its order
   bool curved;    // whether any cell is
-  Sampler sampler;
+  ShapeSampler sampler;
   Point *positions; // [n^3] room for one cell
 } Hexahedra;
 

@@ -9,7 +9,7 @@ typedef struct {
   Stencil at_gauss;
   Stencil at_checks;
   Stencil at_ends[2];
-  Sampler sampler;
+  ShapeSampler sampler;
   Point *positions; // of the cell in hand
   long double volume;
   MeshQuality quality;
@@ -22,19 +22,19 @@ typedef struct {
 } CellMeasures;
 
 static void sample(Inspector *inspector, const Stencil *stencil) {
-  sampler_tangents(&inspector->sampler, (const Stencil *[3]){stencil, stencil, stencil},
-                   inspector->positions);
+  shape_sampler_tangents(&inspector->sampler, (const Stencil *[3]){stencil, stencil, stencil},
+                         inspector->positions);
 }
 
 static CellMeasures measure_curved(Inspector *inspector) {
-  const Sampler *sampler = &inspector->sampler;
+  const ShapeSampler *sampler = &inspector->sampler;
   const double *weights = inspector->gauss->weights;
   const int n = inspector->gauss->count;
   CellMeasures cell = {0};
   sample(inspector, &inspector->at_gauss);
   for (int q = 0; q < sampler->count; q++) {
     const double weight = weights[q % n] * weights[q / n % n] * weights[q / (n * n)];
-    cell.volume += weight * sampler_determinant(sampler, q);
+    cell.volume += weight * shape_sampler_determinant(sampler, q);
     for (int d = 0; d < 3; d++)
       cell.lengths[d] += weight * sqrt(point_dot(sampler->tangents[d][q], sampler->tangents[d][q]));
   }
@@ -42,8 +42,8 @@ static CellMeasures measure_curved(Inspector *inspector) {
   double largest = 0;
   sample(inspector, &inspector->at_checks);
   for (int q = 0; q < sampler->count; q++) {
-    least = fmin(least, sampler_determinant(sampler, q));
-    largest = fmax(largest, sampler_determinant(sampler, q));
+    least = fmin(least, shape_sampler_determinant(sampler, q));
+    largest = fmax(largest, shape_sampler_determinant(sampler, q));
   }
   cell.jacobian = fmax(least / largest, 0);
   return cell;
@@ -61,7 +61,7 @@ static double face_area(Inspector *inspector, int face) {
   const int normal = face / 2;
   const Stencil *stencils[3] = {&inspector->at_gauss, &inspector->at_gauss, &inspector->at_gauss};
   stencils[normal] = &inspector->at_ends[face % 2];
-  sampler_tangents(&inspector->sampler, stencils, inspector->positions);
+  shape_sampler_tangents(&inspector->sampler, stencils, inspector->positions);
   Point *const *tangents = inspector->sampler.tangents;
   const double *weights = inspector->gauss->weights;
   const int n = inspector->gauss->count;
@@ -118,7 +118,7 @@ MeshQuality mesh_quality(const Mesh *mesh) {
   Inspector inspector = {
       .mesh = mesh,
       .gauss = gauss,
-      .sampler = sampler_create(checks->count > gauss->count ? checks->count : gauss->count),
+      .sampler = shape_sampler_create(checks->count > gauss->count ? checks->count : gauss->count),
       .positions = NEW(Point, (size_t)n * n * n),
       .quality = {.worst_jacobian = INFINITY, .areas = NEW(double, mesh->boundary_count)}};
   stencil_init(&inspector.at_gauss, nodes, gauss->count, gauss->points);
@@ -127,7 +127,7 @@ MeshQuality mesh_quality(const Mesh *mesh) {
   stencil_init(&inspector.at_ends[1], nodes, 1, (double[]){1});
   for (LocalIndex cell = 0; cell < mesh->cell_count; cell++)
     inspect_cell(&inspector, cell);
-  sampler_destroy(&inspector.sampler);
+  shape_sampler_destroy(&inspector.sampler);
   free(inspector.positions);
 
   MeshQuality quality = inspector.quality;

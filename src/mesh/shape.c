@@ -25,13 +25,13 @@ void stencil_init(Stencil *stencil, const Rule *nodes, int count, const double *
   }
 }
 
-Sampler sampler_create(int most) {
+ShapeSampler shape_sampler_create(int most) {
   const size_t size = (size_t)most * most * most;
-  return (Sampler){.tangents = {NEW(Point, size), NEW(Point, size), NEW(Point, size)},
-                   .work = {NEW(Point, size), NEW(Point, size)}};
+  return (ShapeSampler){.tangents = {NEW(Point, size), NEW(Point, size), NEW(Point, size)},
+                        .work = {NEW(Point, size), NEW(Point, size)}};
 }
 
-void sampler_destroy(Sampler *sampler) {
+void shape_sampler_destroy(ShapeSampler *sampler) {
   for (int d = 0; d < 3; d++)
     free(sampler->tangents[d]);
   free(sampler->work[0]);
@@ -58,7 +58,7 @@ static void sweep(const Stencil *stencil, bool slope, int outer, int inner, Poin
 }
 
 // Differentiates along `direction`, unless that is -1.
-static void evaluate(Sampler *sampler, const Stencil *const stencils[3], int direction,
+static void evaluate(ShapeSampler *sampler, const Stencil *const stencils[3], int direction,
                      Point *positions, Point *out) {
   const int n = stencils[0]->n;
   const int plane = stencils[0]->count * stencils[1]->count;
@@ -68,12 +68,13 @@ static void evaluate(Sampler *sampler, const Stencil *const stencils[3], int dir
   sampler->count = plane * stencils[2]->count;
 }
 
-void sampler_positions(Sampler *sampler, const Stencil *const stencils[3], Point *positions,
-                       Point *out) {
+void shape_sampler_positions(ShapeSampler *sampler, const Stencil *const stencils[3],
+                             Point *positions, Point *out) {
   evaluate(sampler, stencils, -1, positions, out);
 }
 
-void sampler_tangents(Sampler *sampler, const Stencil *const stencils[3], Point *positions) {
+void shape_sampler_tangents(ShapeSampler *sampler, const Stencil *const stencils[3],
+                            Point *positions) {
   for (int d = 0; d < 3; d++)
     evaluate(sampler, stencils, d, positions, sampler->tangents[d]);
 }
@@ -82,7 +83,7 @@ const Rule *shape_check_rule(int degree) {
   return quadrature_lobatto(2 * degree + 2);
 }
 
-bool sampler_is_positive(const Sampler *sampler, int n) {
+bool shape_sampler_is_positive(const ShapeSampler *sampler, int n) {
   double largest = 0;
   double least_on_edges = INFINITY;
   double least_elsewhere = INFINITY;
@@ -90,7 +91,7 @@ bool sampler_is_positive(const Sampler *sampler, int n) {
   for (int k = 0; k < n; k++)
     for (int j = 0; j < n; j++)
       for (int i = 0; i < n; i++) {
-        const double determinant = sampler_determinant(sampler, point++);
+        const double determinant = shape_sampler_determinant(sampler, point++);
         if (!isfinite(determinant))
           return false;
         const int ends = (i == 0 || i == n - 1) + (j == 0 || j == n - 1) + (k == 0 || k == n - 1);

@@ -68,18 +68,19 @@ typedef struct {
   int count;          // of the last grid's points
   Point *tangents[3]; // [count] dx/dxi_d
   Point *work[2];
-} Sampler;
+} ShapeSampler;
 
 // For up to `most` nodes or points per direction.
-Sampler sampler_create(int most);
-void sampler_destroy(Sampler *sampler);
+ShapeSampler shape_sampler_create(int most);
+void shape_sampler_destroy(ShapeSampler *sampler);
 
 // The grid has the points of stencils[d] along d.
-void sampler_positions(Sampler *sampler, const Stencil *const stencils[3], Point *positions,
-                       Point *out);
-void sampler_tangents(Sampler *sampler, const Stencil *const stencils[3], Point *positions);
+void shape_sampler_positions(ShapeSampler *sampler, const Stencil *const stencils[3],
+                             Point *positions, Point *out);
+void shape_sampler_tangents(ShapeSampler *sampler, const Stencil *const stencils[3],
+                            Point *positions);
 
-static inline double sampler_determinant(const Sampler *sampler, int point) {
+static inline double shape_sampler_determinant(const ShapeSampler *sampler, int point) {
   Point *const *tangents = sampler->tangents;
   return point_determinant(tangents[0][point], tangents[1][point], tangents[2][point]);
 }
@@ -87,9 +88,9 @@ static inline double sampler_determinant(const Sampler *sampler, int point) {
 // The Gauss-Lobatto points at which a hexahedron of this degree is checked for tangles.
 const Rule *shape_check_rule(int degree);
 
-// After sampler_tangents at n^3 such points: whether the Jacobian determinant is positive. It may
-// vanish on edges, where nothing is integrated, so that two faces may lie in one plane.
-bool sampler_is_positive(const Sampler *sampler, int n);
+// After shape_sampler_tangents at n^3 such points: whether the Jacobian determinant is positive. It
+// may vanish on edges, where nothing is integrated, so that two faces may lie in one plane.
+bool shape_sampler_is_positive(const ShapeSampler *sampler, int n);
 
 // The affine cell through corner 0 and its three neighbours.
 AffineCell shape_affine_part(int n, Point *positions);

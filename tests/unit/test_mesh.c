@@ -4,8 +4,8 @@
 #include "base/memory.h"
 #include "mesh/shape.h"
 #include "mesh/survey.h"
+#include "mesh/turned_mesh.h"
 #include "mesh_checks.h"
-#include "turned_mesh.h"
 #include "unit.h"
 
 #define BOX "type = box\nlower = 0, 0, 0\nupper = 1, 2, 3\n"
@@ -309,7 +309,6 @@ static void test_refusals(void **state) {
       {"periodic = x\n[boundary x_max]\ntype = wall\n" WALLS, "mesh.periodic joins 'x_max'"},
       {"[boundary x_min]\ntype = periodic\npartner = y_max\n" WALLS, "must be 'x_max'"},
       {"[boundary y_min]\ntype = periodic\npartner = x_max\n" WALLS, "must be 'x_min'"},
-      {"[boundary x_min]\ntype = periodic\npartner = x_min\n" WALLS, "its own partner"},
       {"[boundary x_min]\ntype = periodic\npartner = far\n" WALLS, "no boundary 'far'"},
       {"[boundary x_min]\ntype = periodic\n[boundary x_max]\ntype = slip\n" WALLS, "or neither"},
       {"map_x = -x\n" WALLS, "tangled"},

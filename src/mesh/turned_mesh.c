@@ -1,4 +1,4 @@
-#include "turned_mesh.h"
+#include "mesh/turned_mesh.h"
 
 #include <string.h>
 
