@@ -27,4 +27,4 @@ tidy/%.c: $(BUILT_SOURCES)
 
 tidy/%.cpp: $(BUILT_SOURCES)
 	@echo "  TIDY     $*.cpp"
-	@clang-tidy --quiet $(srcdir)/$*.cpp -- $(tidy_flags) $(PARAVIEW_CPPFLAGS) -fno-caret-diagnostics
+	@clang-tidy --quiet $(srcdir)/$*.cpp -- $(tidy_flags) $(PARAVIEW_CFLAGS) -fno-caret-diagnostics

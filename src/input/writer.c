@@ -48,7 +48,8 @@ static void write_key(const Key *key, const Block *block, const char *member, FI
   if (!entry && (!key->fallback || (key->excludes && block_find(block, key->excludes))))
     return;
   char *value = value_format(key, member);
-  bool derived = !entry && is_number(key) && !strcmp(key->fallback, "auto") && strcmp(value, "0");
+  bool derived =
+      !entry && is_number(key) && !strcmp(key->fallback, "auto") && strcmp(value, "0") != 0;
   if (key->kind == KEY_FIELD || (is_number(key) && !derived)) {
     write_formula(key->name, entry ? entry->value : key->fallback, stream);
   } else {
