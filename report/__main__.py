@@ -46,7 +46,7 @@ def make_report(arguments: argparse.Namespace) -> None:
 
 
 def main() -> int:
-    sys.stdout.reconfigure(errors="surrogateescape")  # type: ignore[attr-defined, union-attr]
+    sys.stdout.reconfigure(errors="surrogateescape")  # type: ignore[attr-defined]
     try:
         make_report(parse_arguments())
     except (ReportError, OSError) as error:

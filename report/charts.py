@@ -1,7 +1,7 @@
 """The charts of runs and references. A run keeps its colour throughout; references are black."""
 from __future__ import annotations
 
-from typing import Sequence
+from typing import Mapping, Sequence
 
 import numpy
 
@@ -70,7 +70,7 @@ def bulk_velocity(runs: Sequence[Run]) -> list[Chart]:
 
 
 def monitors(runs: Sequence[Run], references: Sequence[Reference],
-             kinds: dict[str, tuple[str, ...]]) -> list[Chart]:
+             kinds: Mapping[str, Sequence[str]]) -> list[Chart]:
     """The history's columns OWNER.FIELD, with a chart for each owner and kind of field."""
     first_field = next(iter(kinds.values()))[0]
     owners = dict.fromkeys(name.rpartition(".")[0] for run in runs for name in run.history

@@ -110,8 +110,8 @@ def draw_chart(axes: Any, chart: Chart) -> None:
 def draw_bars(axes: Any, bars: Bars) -> None:
     rows, left = numpy.arange(len(bars.labels)), numpy.zeros(len(bars.labels))
     entries = []
-    for index, (name, widths) in enumerate(bars.parts.items()):
-        widths = numpy.nan_to_num(widths)
+    for index, (name, values) in enumerate(bars.parts.items()):
+        widths = numpy.nan_to_num(values)
         entries.append((axes.barh(rows, widths, 0.6, left=left, color=colour(index)), name))
         left = left + widths
     axes.set_yticks(rows)
