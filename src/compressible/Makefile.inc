@@ -16,7 +16,6 @@ libwhorl_a_SOURCES += \
   src/compressible/neighbours.h \
   src/compressible/operator.c \
   src/compressible/operator.h \
-  src/compressible/reader.h \
   src/compressible/schemes.c \
   src/compressible/schemes.h \
   src/compressible/sweep_kernels.h \

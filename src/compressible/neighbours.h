@@ -4,7 +4,7 @@
 #define WHORL_COMPRESSIBLE_NEIGHBOURS_H
 
 #include "compressible/fluxes.h"
-#include "compressible/reader.h"
+#include "dg/reader.h"
 
 typedef struct {
   Words pick;
