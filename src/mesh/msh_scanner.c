@@ -69,7 +69,9 @@ static bool next_word(Scanner *scanner, char word[WORD_LENGTH]) {
   for (; scanner->at < scanner->size && !is_blank(scanner->bytes[scanner->at]); scanner->at++) {
     const char c = scanner->bytes[scanner->at];
     if (length < WORD_LENGTH - 1)
-      word[length++] = c > ' ' && c <= '~' && length < WORD_LENGTH - 2 ? c : '?';
+      word[length++] = c > ' ' && c <= '~' ? c : '?';
+    else
+      word[length - 1] = '?';
   }
   word[length] = '\0';
   return scanner->at < scanner->size;

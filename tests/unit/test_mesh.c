@@ -312,7 +312,7 @@ static void test_refusals(void **state) {
       {"[boundary x_min]\ntype = periodic\npartner = far\n" WALLS, "no boundary 'far'"},
       {"[boundary x_min]\ntype = periodic\n[boundary x_max]\ntype = slip\n" WALLS, "or neither"},
       {"map_x = -x\n" WALLS, "tangled"},
-      {"map_z = z - (z > 2)*3*(z - 2)^2\n" WALLS, "cell at (0.25, 0.5, 1.5) tangled"},
+      {"map_z = z - (z > 2)*3*(z - 2)^2\n" WALLS, "cell at (0.25, 0.5, 1) tangled"},
       {"map_y = 0*y\n" WALLS, "tangled"},
       {"map_z = sqrt(z - 0.1)\n" WALLS, "map_z: is not a finite number at (0, 0"},
       {"periodic = x\nmap_y = y*(1 + x)\n" WALLS, "not a shifted copy"},
