@@ -17,6 +17,7 @@ libwhorl_a_SOURCES += src/insitu/insitu.h src/insitu/backend.h \
 insitu_package = src/insitu/whorl_insitu/__init__.py src/insitu/whorl_insitu/feed.py \
   src/insitu/whorl_insitu/host.py src/insitu/whorl_insitu/live.py \
   src/insitu/whorl_insitu/proxies.py src/insitu/whorl_insitu/script.py \
+  src/insitu/whorl_insitu/messages.py \
   src/insitu/whorl_insitu/picture.py src/insitu/whorl_insitu/ranks.py \
   src/insitu/whorl_insitu/shapes.py src/insitu/whorl_insitu/whorl_script.py
 EXTRA_DIST += $(insitu_package)

@@ -120,7 +120,10 @@ BackendReply start(MPI_Comm comm, const char *package_folder, const char *script
   vtkLogger::EnableUnsafeSignalHandler = false;
   adaptor.processor = vtkCPProcessor::New();
   adaptor.processor->Initialize(wrapped);
+  // A second network layer warns that sockets are set up already.
+  vtkObject::GlobalWarningDisplayOff();
   adaptor.network = Network::New();
+  vtkObject::GlobalWarningDisplayOn();
   vtkProcessModule::GetProcessModule()->SetNetworkAccessManager(adaptor.network);
   start_python();
   const vtkPythonScopeGilEnsurer lock;

@@ -10,8 +10,8 @@ from typing import Any, Callable, Dict, Optional, Tuple
 import whorl_adaptor
 from paraview import simple
 from paraview.catalyst import detail
-from vtkmodules.vtkCommonCore import vtkLogger
 
+from . import messages
 from .feed import ALIASES, Feed
 from .live import Viewer
 from .script import BadOption, NoDisplay, Script
@@ -83,7 +83,7 @@ def start() -> Reply:
     os.environ.pop("PYTHONINSPECT", None)
     sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
     sys.excepthook = _note_exception
-    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
+    messages.show_errors()
     detail.CreateProducer = _create_producer
     simple.CreateView = _needing_display(simple.CreateView)
     return _reply()

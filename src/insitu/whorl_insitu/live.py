@@ -1,26 +1,11 @@
 """The link to a ParaView that watches the run."""
-import contextlib
-from typing import Any, Iterator, List
+from typing import Any, List
 
 from paraview import servermanager
 from paraview.modules.vtkRemotingLive import vtkLiveInsituLink
-from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow
 
 from .feed import Feed
-
-
-@contextlib.contextmanager
-def _quiet() -> Iterator[None]:
-    """A viewer that leaves is a string of socket errors to ParaView. The solver reports it once."""
-    window = vtkOutputWindow.GetInstance()
-    mode = window.GetDisplayMode()
-    window.SetDisplayModeToNever()
-    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
-    try:
-        yield
-    finally:
-        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
-        window.SetDisplayMode(mode)
+from .messages import quiet
 
 
 class Viewer:
@@ -37,7 +22,7 @@ class Viewer:
 
     def connect(self) -> bool:
         """Whether the viewer is there."""
-        with _quiet():
+        with quiet():
             return bool(self._link.Initialize(servermanager.ProxyManager().SMProxyManager))
 
     def prepare(self) -> bool:
@@ -54,20 +39,20 @@ class Viewer:
 
     def exchange(self) -> bool:
         """Takes the viewer's changes and sends its extracts. Whether it has paused the run."""
-        with _quiet():
+        with quiet():
             self._link.InsituUpdate(self._feed.time, self._feed.step)
         self._update_sources()
-        with _quiet():
+        with quiet():
             self._link.InsituPostProcess(self._feed.time, self._feed.step)
         return bool(self._link.GetSimulationPaused())
 
     def wake(self) -> bool:
         """Whether a change came, and not the end of the link."""
-        with _quiet():
+        with quiet():
             return bool(self._link.WaitForLiveChange() == 0)
 
     def drop(self) -> bool:
         """Closes the link."""
-        with _quiet():
+        with quiet():
             self._link.DropLiveInsituConnection()
         return False
