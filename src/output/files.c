@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -107,6 +108,77 @@ void files_free_list(char **names) {
   free(names);
 }
 
+bool files_write_at(int file, const void *bytes, size_t length, off_t offset) {
+  for (size_t done = 0; done < length;) {
+    const ssize_t written =
+        pwrite(file, (const char *)bytes + done, length - done, offset + (off_t)done);
+    if (written < 0 && errno == EINTR)
+      continue;
+    if (written <= 0)
+      return false;
+    done += (size_t)written;
+  }
+  return true;
+}
+
+// Where a file system cannot claim blocks ahead of time, its free space has to serve.
+static bool claim_blocks(int file, off_t size) {
+  int result = 0;
+  do
+    result = fallocate(file, 0, 0, size);
+  while (result != 0 && errno == EINTR);
+  if (result == 0 || (errno != EOPNOTSUPP && errno != ENOSYS))
+    return result == 0;
+  struct statvfs disk;
+  if (fstatvfs(file, &disk) == 0 && disk.f_blocks > 0 &&
+      (double)disk.f_bavail * (double)disk.f_frsize < (double)size) {
+    errno = ENOSPC;
+    return false;
+  }
+  return ftruncate(file, size) == 0;
+}
+
+bool files_reserve(const char *path, off_t size, Error *error) {
+  unlink(path);
+  const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (file < 0)
+    return files_fail("write", path, error);
+  const bool claimed = claim_blocks(file, size) || files_fail("write", path, error);
+  close(file);
+  if (!claimed)
+    unlink(path);
+  return claimed;
+}
+
+bool files_remove(const char *path, Error *error) {
+  return unlink(path) == 0 || errno == ENOENT || files_fail("remove", path, error);
+}
+
+char *files_step_name(long step, const char *suffix) {
+  return memory_format("step_%08ld%s", step, suffix);
+}
+
+long files_step_of(const char *name, const char *suffix) {
+  const char *digits = strchr(name, '_');
+  const long step = digits ? strtol(digits + 1, NULL, 10) : -1;
+  char *expected = files_step_name(step, suffix);
+  const bool matches = step >= 0 && strcmp(name, expected) == 0;
+  free(expected);
+  return matches ? step : -1;
+}
+
+bool files_remove_steps(const char *folder, const char *suffix, long last_kept, Error *error) {
+  char **names = files_list(folder);
+  bool removed = true;
+  for (char **name = names; removed && *name; name++) {
+    char *path = memory_format("%s/%s", folder, *name);
+    removed = files_step_of(*name, suffix) <= last_kept || files_remove(path, error);
+    free(path);
+  }
+  files_free_list(names);
+  return removed;
+}
+
 bool files_sync(const char *path, Error *error) {
   const int file = open(path, O_RDONLY | O_CLOEXEC);
   if (file < 0)
@@ -136,7 +208,7 @@ bool files_begin(Draft *draft, const char *path, Error *error) {
 }
 
 bool files_commit(Draft *draft, Error *error) {
-  bool written = !ferror(draft->stream);
+  bool written = fflush(draft->stream) == 0 && !ferror(draft->stream);
   written = fclose(draft->stream) == 0 && written;
   written = written && rename(draft->partial, draft->path) == 0;
   if (!written) {

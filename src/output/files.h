@@ -3,6 +3,7 @@
 #define WHORL_OUTPUT_FILES_H
 
 #include <stdio.h>
+#include <sys/types.h>
 
 #include "base/error.h"
 
@@ -24,6 +25,22 @@ char *files_read(const char *path, size_t *length, Error *error);
 // The sorted names in a folder, then NULL. A missing folder is empty.
 char **files_list(const char *folder);
 void files_free_list(char **names);
+
+// Writes all of the bytes at an offset of an open file. On failure errno tells why.
+bool files_write_at(int file, const void *bytes, size_t length, off_t offset);
+
+// Creates a file of the given size with its blocks claimed, so that a full disk shows now.
+bool files_reserve(const char *path, off_t size, Error *error);
+
+// A file that is not there counts as removed.
+bool files_remove(const char *path, Error *error);
+
+// A new string: "step_00000042" and a suffix.
+char *files_step_name(long step, const char *suffix);
+// The step in such a name, or -1 if the name has another form or suffix.
+long files_step_of(const char *name, const char *suffix);
+// Removes a folder's files of this form whose step is above `last_kept`.
+bool files_remove_steps(const char *folder, const char *suffix, long last_kept, Error *error);
 
 // Puts a file, or a folder's list of names, on disk.
 bool files_sync(const char *path, Error *error);

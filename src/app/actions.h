@@ -1,0 +1,16 @@
+// The commands. Those that take a case or a checkpoint are collective over MPI_COMM_WORLD.
+#ifndef WHORL_APP_ACTIONS_H
+#define WHORL_APP_ACTIONS_H
+
+#include "app/arguments.h"
+
+bool action_run(const Arguments *arguments, Error *error);
+bool action_check(const Arguments *arguments, Error *error);
+bool action_render(const Arguments *arguments, Error *error);
+
+// These reach a run through its directory, and need no MPI.
+bool action_attach(const Arguments *arguments, Error *error);
+bool action_detach(const Arguments *arguments, Error *error);
+bool action_stop(const Arguments *arguments, Error *error);
+
+#endif

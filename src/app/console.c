@@ -1,0 +1,135 @@
+#include "app/console.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+static const char ERROR_LABEL[] = "whorl: error: ";
+
+static struct {
+  bool silent, terminal;
+  bool progress_shown; // the cursor is in a progress line
+} console;
+
+// Open MPI gives each rank a terminal of its own, wherever mpirun's output goes.
+static bool reaches_terminal(void) {
+  const char *kind = getenv("TERM");
+  if (!isatty(STDOUT_FILENO) || !kind || strcmp(kind, "dumb") == 0)
+    return false;
+  if (!getenv("OMPI_COMM_WORLD_RANK"))
+    return true;
+  char link[64];
+  char target[64] = "";
+  snprintf(link, sizeof link, "/proc/%ld/fd/1", (long)getppid());
+  char own[64] = "";
+  if (readlink(link, target, sizeof target - 1) < 0 ||
+      ttyname_r(STDOUT_FILENO, own, sizeof own) != 0 || strcmp(own, target) == 0)
+    return false;
+  return strstr(target, "/dev/pts/") == target || strstr(target, "/dev/tty") == target;
+}
+
+void console_start(int rank) {
+  console.silent = rank != 0;
+  console.terminal = rank == 0 && reaches_terminal();
+}
+
+bool console_is_terminal(void) {
+  return console.terminal;
+}
+
+static void erase_progress(void) {
+  if (console.progress_shown)
+    fputs("\r\033[K", stdout);
+  console.progress_shown = false;
+  fflush(stdout);
+}
+
+__attribute__((format(printf, 3, 0))) static void print_line(FILE *stream, const char *label,
+                                                             const char *format, va_list values) {
+  if (console.silent)
+    return;
+  erase_progress();
+  fputs(label, stream);
+  vfprintf(stream, format, values);
+  fputc('\n', stream);
+  fflush(stream);
+}
+
+void console_say(const char *format, ...) {
+  va_list values;
+  va_start(values, format);
+  print_line(stdout, "", format, values);
+  va_end(values);
+}
+
+void console_warn(const char *format, ...) {
+  va_list values;
+  va_start(values, format);
+  print_line(stderr, "whorl: warning: ", format, values);
+  va_end(values);
+}
+
+void console_message(const char *message) {
+  console_say("%s", message);
+}
+
+void console_error(const Error *error) {
+  erase_progress();
+  if (!console.silent)
+    fprintf(stderr, "%s%s\n", ERROR_LABEL, error->message);
+}
+
+void console_progress(const char *line) {
+  if (!console.terminal) {
+    console_message(line);
+    return;
+  }
+  // A line that wraps could not be replaced.
+  struct winsize window = {0};
+  const bool known = ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
+  printf("\r%.*s\033[K\r", known ? window.ws_col - 1 : 79, line);
+  fflush(stdout);
+  console.progress_shown = true;
+}
+
+void console_abort(const Error *error) {
+  char text[ERROR_LENGTH + 64];
+  const int length = snprintf(text, sizeof text, "%s%s%s\n", console.progress_shown ? "\n" : "",
+                              ERROR_LABEL, error->message);
+  const bool printed = write(STDERR_FILENO, text, length) == length;
+  _exit((int)(printed ? error->status : STATUS_SYSTEM));
+}
+
+Phrase console_duration(double seconds) {
+  Phrase phrase;
+  const double whole = round(seconds);
+  const double minutes = round(seconds / 60);
+  if (seconds < 10)
+    snprintf(phrase.text, sizeof phrase.text, "%.1f s", seconds);
+  else if (whole < 60)
+    snprintf(phrase.text, sizeof phrase.text, "%.0f s", whole);
+  else if (whole < 3600)
+    snprintf(phrase.text, sizeof phrase.text, "%.0f min %02.0f s", floor(whole / 60),
+             fmod(whole, 60));
+  else if (minutes < 48 * 60)
+    snprintf(phrase.text, sizeof phrase.text, "%.0f h %02.0f min", floor(minutes / 60),
+             fmod(minutes, 60));
+  else
+    snprintf(phrase.text, sizeof phrase.text, "%.3g days", seconds / 86400);
+  return phrase;
+}
+
+Phrase console_bytes(double bytes) {
+  static const char *const UNITS[] = {"MB", "GB", "TB", "PB"};
+  size_t unit = 0;
+  double amount = bytes / 1e6;
+  for (; amount >= 999.5 && unit + 1 < sizeof UNITS / sizeof *UNITS; unit++)
+    amount /= 1000;
+  Phrase phrase;
+  snprintf(phrase.text, sizeof phrase.text, "%.3g %s", amount, UNITS[unit]);
+  return phrase;
+}

@@ -1,0 +1,52 @@
+// whorl attach, detach and stop.
+#include <stdlib.h>
+#include <time.h>
+
+#include "app/actions.h"
+#include "app/console.h"
+#include "app/control.h"
+#include "insitu/insitu.h"
+#include "output/files.h"
+#include "output/lock.h"
+
+static bool has_run(const char *directory, const char *remedy, Error *error) {
+  if (!files_is_folder(directory))
+    return error_set(error, STATUS_INPUT, "there is no directory %s. Give that of a run",
+                     directory);
+  return lock_is_held(directory) ||
+         error_set(error, STATUS_INPUT, "no run is using %s%s", directory, remedy);
+}
+
+typedef bool Request(const char *directory, const char *script, char **reply, Error *error);
+
+static bool change_views(Request *request, const char *remedy, const Arguments *arguments,
+                         Error *error) {
+  const char *const *operands = arguments->operands.items;
+  char *reply = NULL;
+  const bool served =
+      has_run(operands[0], remedy, error) && request(operands[0], operands[1], &reply, error);
+  if (served)
+    console_message(reply);
+  free(reply);
+  return served;
+}
+
+bool action_attach(const Arguments *arguments, Error *error) {
+  return change_views(insitu_attach, ". To view its last checkpoint, use `whorl render`", arguments,
+                      error);
+}
+
+bool action_detach(const Arguments *arguments, Error *error) {
+  return change_views(insitu_detach, "", arguments, error);
+}
+
+bool action_stop(const Arguments *arguments, Error *error) {
+  const char *directory = arguments->operands.items[0];
+  if (!has_run(directory, "", error) || !control_request_stop(directory, error))
+    return false;
+  console_say("The run in %s will checkpoint and stop at its next step.", directory);
+  const struct timespec pause = {.tv_nsec = 100000000};
+  while (arguments_value(arguments, "--wait") && lock_is_held(directory))
+    nanosleep(&pause, NULL);
+  return true;
+}

@@ -1,0 +1,32 @@
+// A case and all that is built from it. Every function is collective over MPI_COMM_WORLD.
+#ifndef WHORL_APP_SIMULATION_H
+#define WHORL_APP_SIMULATION_H
+
+#include "analysis/analysis.h"
+#include "app/arguments.h"
+#include "input/case.h"
+#include "insitu/insitu.h"
+
+// Start from {0}.
+typedef struct {
+  Case *setup;
+  Mesh *mesh;
+  Space *space;
+  Solver *solver;
+  Analysis *analysis;
+} Simulation;
+
+// Reads a case, given as a path or as an installed one's name.
+bool simulation_load(Simulation *simulation, const char *name, Words settings, Words scripts,
+                     Error *error);
+
+// Refuses a case that is too large, and else builds the rest in its initial state.
+bool simulation_build(Simulation *simulation, Error *error);
+
+// Takes one that is partly built.
+void simulation_destroy(Simulation *simulation);
+
+// What views need to know of the simulation as it stands.
+InSituSetup simulation_views(const Simulation *simulation, const char *directory);
+
+#endif

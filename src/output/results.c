@@ -1,0 +1,118 @@
+#include "output/results.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "output/archive.h"
+#include "output/csv.h"
+#include "output/files.h"
+#include "output/settings.h"
+#include "output/snapshots.h"
+
+static const char CASE_MARK[] = "# Written by whorl run.\n";
+
+// Each list ends with NULL.
+static const char *const FILES[] = {"history.csv", "spectrum.csv", "statistics.csv", "fields.pvd",
+                                    "report.html", "summary.json", "case.ini",       NULL};
+static const char *const FOLDERS[] = {"checkpoint", "fields", "lines", "frames", NULL};
+
+static bool holds_any(const char *directory, const char *const *names) {
+  bool holds = false;
+  for (; !holds && *names; names++) {
+    char *path = memory_format("%s/%s", directory, *names);
+    char **inside = files_list(path);
+    holds = files_is_folder(path) ? *inside != NULL : files_exists(path);
+    files_free_list(inside);
+    free(path);
+  }
+  return holds;
+}
+
+bool results_exist(const char *directory) {
+  return holds_any(directory, FILES) || holds_any(directory, FOLDERS);
+}
+
+// NULL if there is none.
+static char *read_case(const char *directory) {
+  char *path = memory_format("%s/case.ini", directory);
+  Error missing = {0};
+  char *text = files_read(path, NULL, &missing);
+  free(path);
+  return text;
+}
+
+bool results_spare_users_case(const char *directory, Error *error) {
+  char *text = read_case(directory);
+  const bool foreign = text && *text && strncmp(text, CASE_MARK, strlen(CASE_MARK) - 1) != 0;
+  free(text);
+  return !foreign || error_set(error, STATUS_INPUT,
+                               "%s/case.ini was not written by a run, which would replace it. "
+                               "Choose another directory with --output",
+                               directory);
+}
+
+bool results_write_case(const char *directory, const Case *setup, Error *error) {
+  char *path = memory_format("%s/case.ini", directory);
+  char *keys = case_text(setup);
+  char *text = memory_format("%s%s", CASE_MARK, keys);
+  const bool written = files_replace(path, text, strlen(text), error);
+  free(text);
+  free(keys);
+  free(path);
+  return written;
+}
+
+bool results_write_table(const char *directory, const char *folder, const char *name,
+                         const Table *table, Error *error) {
+  char *place = memory_format("%s%s%s", directory, folder ? "/" : "", folder ? folder : "");
+  char *path = memory_format("%s/%s.csv", place, name);
+  const bool written = files_make_folder(place, error) && csv_write(path, table, error);
+  free(path);
+  free(place);
+  return written;
+}
+
+// With its draft, if a killed run left one.
+static bool remove_file(const char *directory, const char *name, const char *suffix, Error *error) {
+  char *path = memory_format("%s/%s%s", directory, name, suffix);
+  char *partial = memory_format("%s.part", path);
+  const bool removed = files_remove(partial, error) && files_remove(path, error);
+  free(partial);
+  free(path);
+  return removed;
+}
+
+// Only those of the earlier case: users keep reference data beside them.
+static bool remove_lines(const char *directory, Error *error) {
+  static const char SECTION[] = "line ";
+  char *text = read_case(directory);
+  char *folder = memory_format("%s/lines", directory);
+  Settings settings = settings_parse(text ? text : "");
+  bool removed = true;
+  for (int i = 0; removed && i < settings.count; i++) {
+    const char *section = settings.items[i].section;
+    if (strncmp(section, SECTION, strlen(SECTION)) == 0 && !strchr(section, '/'))
+      removed = remove_file(folder, section + strlen(SECTION), ".csv", error);
+  }
+  rmdir(folder);
+  settings_free(&settings);
+  free(folder);
+  free(text);
+  return removed;
+}
+
+bool results_cut(const char *directory, long step, Error *error) {
+  return archive_cut(directory, step, error) && snapshots_cut(directory, step, error) &&
+         remove_file(directory, "blow_up", ".vtu", error);
+}
+
+// The summary goes first, so that a job killed meanwhile leaves no claim to a checkpoint.
+bool results_clear(const char *directory, Error *error) {
+  bool cleared = remove_file(directory, "summary", ".json", error) &&
+                 archive_clear(directory, error) && results_cut(directory, -1, error) &&
+                 remove_lines(directory, error);
+  for (const char *const *name = FILES; cleared && *name; name++)
+    cleared = remove_file(directory, *name, "", error);
+  return cleared;
+}
