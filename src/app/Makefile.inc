@@ -1,0 +1,23 @@
+bin_PROGRAMS = whorl
+whorl_LDADD = $(whorl_libs)
+whorl_SOURCES = \
+  src/app/main.c src/app/actions.h \
+  src/app/check.c src/app/remote.c src/app/render.c src/app/run.c \
+  src/app/arguments.c src/app/arguments.h \
+  src/app/blow_up.c src/app/blow_up.h \
+  src/app/capacity.c src/app/capacity.h \
+  src/app/console.c src/app/console.h \
+  src/app/control.c src/app/control.h \
+  src/app/loop.c src/app/loop.h \
+  src/app/models.c src/app/models.h \
+  src/app/progress.c src/app/progress.h \
+  src/app/recorder.c src/app/recorder.h \
+  src/app/restart.c src/app/restart.h \
+  src/app/simulation.c src/app/simulation.h
+
+# In the library, because the unit tests and the manual's generator use them too.
+libwhorl_a_SOURCES += \
+  src/app/clock.c src/app/clock.h \
+  src/app/commands.c src/app/commands.h \
+  src/app/absent.c
+
