@@ -21,3 +21,5 @@ libwhorl_a_SOURCES += \
   src/app/commands.c src/app/commands.h \
   src/app/absent.c
 
+serial_unit_tests += tests/unit/test_clock
+

@@ -22,3 +22,5 @@ src/output/resources.$(OBJEXT): install_paths.h
 install_paths.h: Makefile
 	$(AM_V_GEN)printf '#define WHORL_%s_FOLDER "%s"\n' BIN "$(bindir)" DATA "$(pkgdatadir)" \
 	  LIBRARY "$(pkglibdir)" SOURCE "$(abs_top_srcdir)" BUILD "$(abs_top_builddir)" >$@
+
+unit_tests += tests/unit/test_checkpoint

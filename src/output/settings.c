@@ -4,6 +4,15 @@
 
 #include "base/memory.h"
 
+static const char *without_quotes(char *text) {
+  char *kept = text;
+  for (const char *letter = text; *letter; letter++)
+    if (*letter != '"')
+      *kept++ = *letter;
+  *kept = '\0';
+  return text;
+}
+
 Settings settings_parse(const char *text) {
   Settings settings = {.storage = memory_format("%s", text)};
   const char *section = "";
@@ -14,7 +23,7 @@ Settings settings_parse(const char *text) {
     char *equals = line[0] == '#' ? NULL : strstr(line, " = ");
     if (bracket) {
       *bracket = '\0';
-      section = line + 1;
+      section = without_quotes(line + 1);
     } else if (equals) {
       *equals = '\0';
       settings.items = memory_resize(settings.items, settings.count + 1, sizeof(Setting));
