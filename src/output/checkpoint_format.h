@@ -13,8 +13,8 @@ enum { FIELD_DIMENSIONS = 5 };
 // on how ranks share it. This is the part of `count` 64-bit words from word `first` on.
 uint64_t checkpoint_checksum(const void *words, size_t count, uint64_t first);
 
-// File access properties for all of `comm`. Release them with H5Pclose.
-hid_t checkpoint_access(MPI_Comm comm);
+// Collective. Creates a file, or opens one for reading. Negative on failure.
+hid_t checkpoint_file(const char *path, bool create, MPI_Comm comm);
 
 // A piece of a run of cells, small enough for a buffer.
 typedef struct {

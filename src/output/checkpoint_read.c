@@ -167,9 +167,7 @@ Checkpoint *checkpoint_open(const char *path, MPI_Comm comm, Error *error) {
   Checkpoint *checkpoint = NEW(Checkpoint, 1);
   checkpoint->path = memory_format("%s", path);
   checkpoint->comm = comm;
-  const hid_t access = checkpoint_access(comm);
-  checkpoint->file = H5Fopen(path, H5F_ACC_RDONLY, access);
-  H5Pclose(access);
+  checkpoint->file = checkpoint_file(path, false, comm);
   if (verify(checkpoint, error))
     return checkpoint;
   checkpoint_close(checkpoint);

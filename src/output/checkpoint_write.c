@@ -163,10 +163,9 @@ static void write_content(const Writer *writer, const CheckpointContent *content
 
 static bool write_file(Writer *writer, const CheckpointContent *content) {
   MPI_Comm comm = writer->space->mesh->comm;
-  const hid_t access = checkpoint_access(comm);
-  writer->file = H5Fcreate(writer->path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  errno = 0;
+  writer->file = checkpoint_file(writer->path, true, comm);
   expect(writer, writer->file >= 0);
-  H5Pclose(access);
   if (!error_agree(writer->error, comm))
     return false;
   errno = 0;
