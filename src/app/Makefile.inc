@@ -12,6 +12,7 @@ whorl_SOURCES = \
   src/app/models.c src/app/models.h \
   src/app/progress.c src/app/progress.h \
   src/app/recorder.c src/app/recorder.h \
+  src/app/report.c src/app/report.h \
   src/app/restart.c src/app/restart.h \
   src/app/simulation.c src/app/simulation.h
 

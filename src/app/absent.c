@@ -11,25 +11,8 @@ static bool lacks(const char *part, Error *error) {
   return error_set(error, STATUS_SYSTEM, "this build lacks %s", part);
 }
 
-WEAK Solver *incompressible_create(const Case *setup, const Space *space, Error *error) {
-  lacks("the incompressible solver", error);
-  return NULL;
-}
-WEAK double incompressible_bytes_per_node(const Case *setup, bool curved) {
-  return 0;
-}
-WEAK Solver *compressible_create(const Case *setup, const Space *space, Error *error) {
-  lacks("the compressible solver", error);
-  return NULL;
-}
-WEAK double compressible_bytes_per_node(const Case *setup, bool curved) {
-  return 0;
-}
 WEAK bool bench_main(int argc, char **argv, Error *error) {
   return lacks("bench", error);
-}
-WEAK bool report_run(int argc, char **argv, Error *error) {
-  return lacks("report", error);
 }
 WEAK bool insitu_check(const InSituSetup *setup, MPI_Comm comm, Error *error) {
   return true;

@@ -5,13 +5,13 @@
 #include "app/actions.h"
 #include "app/console.h"
 #include "app/control.h"
+#include "app/report.h"
 #include "base/memory.h"
 #include "base/simd.h"
 #include "input/keys.h"
 #include "output/checkpoint.h"
 
 bool bench_main(int argc, char **argv, Error *error);
-bool report_run(int argc, char **argv, Error *error);
 
 static bool action_keys(const Arguments *arguments, Error *error) {
   (void)arguments;

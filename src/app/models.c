@@ -1,9 +1,7 @@
 #include "app/models.h"
 
 #include "compressible/compressible.h"
-
-Solver *incompressible_create(const Case *setup, const Space *space, Error *error);
-double incompressible_bytes_per_node(const Case *setup, bool curved);
+#include "incompressible/incompressible.h"
 
 const ModelMethods models[] = {
     [MODEL_INCOMPRESSIBLE] = {incompressible_create, incompressible_bytes_per_node},

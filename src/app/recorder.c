@@ -124,7 +124,7 @@ static bool record_spectrum(Recorder *recorder, const Moment *moment, Error *err
 
 static void record_statistics(Recorder *recorder, const Moment *moment) {
   const CaseStatistics *wanted = &recorder->simulation->setup->statistics;
-  if (!wanted->enabled || !cadence_due(wanted->cadence, moment))
+  if (!wanted->enabled || !(moment->step == 0 || cadence_due(wanted->cadence, moment)))
     return;
   const double start = timer_now();
   analysis_accumulate(recorder->simulation->analysis, moment->time);

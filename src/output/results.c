@@ -102,6 +102,26 @@ static bool remove_lines(const char *directory, Error *error) {
   return removed;
 }
 
+// Those that `whorl report` made of the frames NAME_STEP.png.
+static bool remove_movies(const char *directory, Error *error) {
+  char *frames = memory_format("%s/frames", directory);
+  char *folder = memory_format("%s/movies", directory);
+  char **names = files_list(frames);
+  bool removed = true;
+  for (char **name = names; removed && *name; name++) {
+    char *end = strrchr(*name, '_');
+    if (end) {
+      *end = '\0';
+      removed = remove_file(folder, *name, ".mp4", error);
+    }
+  }
+  rmdir(folder);
+  files_free_list(names);
+  free(folder);
+  free(frames);
+  return removed;
+}
+
 bool results_cut(const char *directory, long step, Error *error) {
   return archive_cut(directory, step, error) && snapshots_cut(directory, step, error) &&
          remove_file(directory, "blow_up", ".vtu", error);
@@ -111,7 +131,7 @@ bool results_cut(const char *directory, long step, Error *error) {
 bool results_clear(const char *directory, Error *error) {
   bool cleared = remove_file(directory, "summary", ".json", error) &&
                  archive_clear(directory, error) && results_cut(directory, -1, error) &&
-                 remove_lines(directory, error);
+                 remove_lines(directory, error) && remove_movies(directory, error);
   for (const char *const *name = FILES; cleared && *name; name++)
     cleared = remove_file(directory, *name, "", error);
   return cleared;
