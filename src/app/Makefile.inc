@@ -19,8 +19,7 @@ whorl_SOURCES = \
 # In the library, because the unit tests and the manual's generator use them too.
 libwhorl_a_SOURCES += \
   src/app/clock.c src/app/clock.h \
-  src/app/commands.c src/app/commands.h \
-  src/app/absent.c
+  src/app/commands.c src/app/commands.h
 
 serial_unit_tests += tests/unit/test_clock
 

@@ -11,7 +11,15 @@
 #include "input/keys.h"
 #include "output/checkpoint.h"
 
-bool bench_main(int argc, char **argv, Error *error);
+#if __has_include("app/bench.h")
+#include "app/bench.h"
+#else
+static bool bench_main(int argc, char **argv, Error *error) {
+  (void)argc;
+  (void)argv;
+  return error_set(error, STATUS_SYSTEM, "this build has no benchmarks");
+}
+#endif
 
 static bool action_keys(const Arguments *arguments, Error *error) {
   (void)arguments;
