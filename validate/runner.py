@@ -37,9 +37,10 @@ def set_options(settings: Settings) -> list[str]:
 
 
 def execute(command: Sequence[str], log: Path) -> int:
+    """Unlike subprocess.run, this does not kill a run that is saving itself after Ctrl-C."""
     with log.open("a") as stream:
-        return subprocess.run(command, stdin=subprocess.DEVNULL, stdout=stream,
-                              stderr=subprocess.STDOUT).returncode
+        return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=stream,
+                                stderr=subprocess.STDOUT).wait()
 
 
 def failure(what: str, output: str) -> ReportError:
