@@ -59,7 +59,7 @@ char *resources_folder(Resource resource) {
   const bool plugin = resource == RESOURCE_PLUGIN;
   char *program = program_folder();
   char *root = is_build_tree(program)
-                   ? files_absolute(plugin ? WHORL_BUILD_FOLDER "/plugin" : WHORL_SOURCE_FOLDER)
+                   ? files_absolute(plugin ? WHORL_BUILD_FOLDER : WHORL_SOURCE_FOLDER)
                    : relocated(program, plugin ? WHORL_LIBRARY_FOLDER : WHORL_DATA_FOLDER);
   char *folder = memory_format("%s%s", root, KINDS[resource].folder);
   free(root);
