@@ -91,7 +91,7 @@ static bool prepare(Analysis *analysis, Error *error) {
     analysis->raster = raster_create(analysis->solver->space);
     if (!analysis->raster)
       return case_error(setup, "spectrum", NULL, error,
-                        "a spectrum needs a box of equal cells that is periodic in x, y and z. "
+                        "a spectrum needs a box with no map that is periodic in x, y and z. "
                         "Remove the section, or change the mesh");
   }
   if (setup->statistics.enabled) {

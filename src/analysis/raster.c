@@ -6,71 +6,34 @@
 #include "analysis/primitives.h"
 #include "base/memory.h"
 #include "dg/transform.h"
+#include "mesh/survey.h"
 
 // A tile is one plane of one cell: its first point's three indices, then n^2 values.
 enum { TILE_HEADER = 3 };
 
-// Gives the lowest corner of each own cell, and the size that all cells have in common, if any.
-static bool measure_cells(const Mesh *mesh, double (*corners)[3], double size[3]) {
-  const size_t n = mesh->degree + 1, last = n * n * n - 1;
-  double(*nodes)[3] = memory_new(last + 1, sizeof *nodes);
-  double least[3] = {INFINITY, INFINITY, INFINITY};
-  size[0] = size[1] = size[2] = 0;
-  for (LocalIndex c = 0; c < mesh->cell_count; c++) {
-    mesh_cell_nodes(mesh, c, nodes);
-    for (int d = 0; d < 3; d++) {
-      corners[c][d] = nodes[0][d];
-      least[d] = fmin(least[d], mesh->kinds[c] == CELL_BOX ? nodes[last][d] - nodes[0][d] : -1);
-      size[d] = fmax(size[d], nodes[last][d] - nodes[0][d]);
-    }
-  }
-  free(nodes);
-  MPI_Allreduce(MPI_IN_PLACE, least, 3, MPI_DOUBLE, MPI_MIN, mesh->comm);
-  MPI_Allreduce(MPI_IN_PLACE, size, 3, MPI_DOUBLE, MPI_MAX, mesh->comm);
-  for (int d = 0; d < 3; d++)
-    if (size[d] - least[d] > 1e-8 * size[d])
-      return false;
-  return true;
-}
-
-// Places the cells on the raster. False unless they fill it.
-static bool place_cells(Raster *raster, double (*corners)[3], const double size[3]) {
-  const Mesh *mesh = raster->space->mesh;
-  const int n = raster->space->n;
-  double cells = 1;
-  for (int d = 0; d < 3; d++) {
-    double lowest = INFINITY;
-    for (LocalIndex c = 0; c < mesh->cell_count; c++)
-      lowest = fmin(lowest, corners[c][d]);
-    MPI_Allreduce(MPI_IN_PLACE, &lowest, 1, MPI_DOUBLE, MPI_MIN, mesh->comm);
-    int count = 0;
-    for (LocalIndex c = 0; c < mesh->cell_count; c++) {
-      const int index = (int)lround((corners[c][d] - lowest) / size[d]);
-      raster->origins[c][d] = index * n;
-      count = index < count ? count : index + 1;
-    }
-    MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT, MPI_MAX, mesh->comm);
-    raster->points[d] = count * n;
-    raster->lengths[d] = count * size[d];
-    cells *= count;
-  }
-  return cells == (double)mesh->global_count;
-}
-
 Raster *raster_create(const Space *space) {
   const Mesh *mesh = space->mesh;
+  MeshBox box;
+  if (!mesh_is_periodic_box(mesh, &box))
+    return NULL;
   Raster *raster = NEW(Raster, 1);
   raster->space = space;
   raster->origins = memory_new(mesh->cell_count, sizeof *raster->origins);
-  double(*corners)[3] = memory_new(mesh->cell_count, sizeof *corners);
-  double size[3];
-  const bool regular = mesh->boundary_count == 0 && measure_cells(mesh, corners, size) &&
-                       place_cells(raster, corners, size);
-  free(corners);
-  if (regular)
-    return raster;
-  raster_destroy(raster);
-  return NULL;
+  for (int d = 0; d < 3; d++) {
+    raster->points[d] = box.cells[d] * space->n;
+    raster->lengths[d] = box.upper[d] - box.lower[d];
+  }
+  const size_t n = mesh->degree + 1;
+  double(*nodes)[3] = memory_new(n * n * n, sizeof *nodes);
+  for (LocalIndex c = 0; c < mesh->cell_count; c++) {
+    mesh_cell_nodes(mesh, c, nodes);
+    for (int d = 0; d < 3; d++) {
+      const double share = (nodes[0][d] - box.lower[d]) / raster->lengths[d];
+      raster->origins[c][d] = (int)lround(share * raster->points[d]);
+    }
+  }
+  free(nodes);
+  return raster;
 }
 
 void raster_destroy(Raster *raster) {

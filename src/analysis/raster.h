@@ -13,7 +13,7 @@ typedef struct {
   int (*origins)[3]; // [cell_count] each cell's first point
 } Raster;
 
-// Collective. NULL unless the mesh is a box of equal cells that is periodic in all directions.
+// NULL unless the mesh is a box with no map that is periodic in all directions.
 Raster *raster_create(const Space *space);
 void raster_destroy(Raster *raster);
 

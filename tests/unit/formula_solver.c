@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "dg/field.h"
 #include "dg/geometry.h"
-#include "turned_mesh.h"
+#include "mesh/turned_mesh.h"
 #include "unit.h"
 
 static void evaluate(const FormulaSolver *formulas, const Expression *expression,

@@ -159,7 +159,7 @@ static void test_what_cannot_work_is_refused(void **state) {
                        "cells = 2, 2, 2\n%s",
                   2, flaws[flaw]),
         0);
-    assert_error(&formulas->error, "a spectrum needs a box of equal cells");
+    assert_error(&formulas->error, "a spectrum needs a box with no map");
     formula_solver_destroy(formulas);
   }
 }

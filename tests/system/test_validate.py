@@ -1,0 +1,57 @@
+"""The machinery of make validate. The studies at their real size take hours."""
+import json
+import sys
+
+import numpy
+import pytest
+
+import support
+
+sys.path.insert(0, str(support.SOURCE))
+from validate import courant, laminar, taylor_green  # noqa: E402
+
+
+def validate(folder, *arguments, status):
+    command = [sys.executable, "-m", "validate", "--whorl", support.WHORL, "--output", folder,
+               "--quick", *arguments]
+    return support.Process(command, cwd=support.SOURCE).wait(status)
+
+
+def test_studies_pass_fail_and_resume_on_one_page(tmp_path):
+    assert "pass  Steps at degree 2 on 8³ cells: 1585" in validate(tmp_path, "steps",
+                                                                   status=0).stdout
+    first = validate(tmp_path, "peak", "cost", status=1).stdout
+    assert "running in" in first and "FAIL  Peak of −dE/dt" in first
+    assert "needs the Taylor-Green DNS" in first
+    summary, = tmp_path.glob("quick/runs/*/summary.json")
+    written = summary.stat().st_mtime_ns
+    assert "kept in" in validate(tmp_path, "peak", status=1).stdout
+    assert summary.stat().st_mtime_ns == written
+    validate(tmp_path, "peak", "--set", "time.end=0.3", status=1)
+    longer = json.loads(summary.read_text())
+    assert (longer["restarts"], longer["time"]) == (1, 0.3)
+    page = (tmp_path / "quick/report.html").read_text()
+    assert "Steps at degree 2" in page and "Peak of −dE/dt" in page and "not run" in page
+
+
+@pytest.mark.parametrize("limit, expected, runs", [
+    (1.02, (1, 1.05), 3), (1.07, (1.05, 1.1), 3), (0.93, (0.9, 0.95), 3), (1.12, (1.1, 1.15), 4),
+    (0.1, (0, 0.6), 5), (9, (1.4, float("inf")), 5)])
+def test_the_search_brackets_a_limit(limit, expected, runs):
+    tried = []
+    assert courant.bracket(lambda factor: tried.append(factor) or factor < limit) == expected
+    assert len(tried) == runs
+
+
+def test_shedding_is_read_off_the_last_periods():
+    time = numpy.linspace(0, 5, 3000)
+    drag = 3 + 0.1 * numpy.sin(12 * numpy.pi * time) + 9 * (time < 1)
+    lift = numpy.sin(6 * numpy.pi * time) - 0.2
+    assert laminar.shedding(time, drag, lift) == pytest.approx((3, 3.1), rel=1e-4)
+    assert numpy.isnan(laminar.shedding(time, drag, lift + 2)[0])
+
+
+def test_costs_are_compared_at_equal_error():
+    # Both errors fall like 1 / sqrt(cost), and the second model's is twice the first's.
+    _, ratio = taylor_green.cost_ratio([(1, 1), (16, 0.25)], [(4, 1), (100, 0.2)])
+    assert ratio == pytest.approx(4)
