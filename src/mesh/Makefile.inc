@@ -12,6 +12,7 @@ libwhorl_a_SOURCES += \
   src/mesh/hexahedra.c src/mesh/hexahedra.h \
   src/mesh/identity.c \
   src/mesh/lattice.c src/mesh/lattice.h \
+  src/mesh/links.c src/mesh/links.h \
   src/mesh/list.h \
   src/mesh/mesh.c src/mesh/mesh.h \
   src/mesh/msh.c src/mesh/msh.h \

@@ -116,15 +116,14 @@ static void read_link(Scanner *scanner, Msh *msh) {
   const int64_t entries = msh->major_version == 4             ? scanner_size(scanner)
                           : scanner_accept(scanner, "Affine") ? AFFINE_ENTRIES
                                                               : 0;
-  const bool wanted = read_transform(scanner, entries, &link) && dimension == SURFACE;
+  const bool is_shift = read_transform(scanner, entries, &link);
   for (int64_t left = scanner_size(scanner); left > 0 && scanner_ok(scanner); left--) {
     const int64_t copy = scanner_size(scanner);
     const int64_t original = scanner_size(scanner);
-    if (wanted)
-      LIST_ADD(&msh->pairs, MshPair) = (MshPair){copy, original};
+    LIST_ADD(&msh->pairs, MshPair) = (MshPair){copy, original};
   }
   link.pair_count = msh->pairs.count - link.first_pair;
-  if (wanted)
+  if (is_shift && dimension == SURFACE)
     LIST_ADD(&msh->links, MshLink) = link;
 }
 

@@ -60,7 +60,7 @@ typedef struct {
   List members;   // of MshMember, by ascending entity
   List names;     // of MshName, by ascending number
   List links;     // of MshLink, by ascending entity
-  List pairs;     // of MshPair
+  List pairs;     // of MshPair, also from the links of points and curves
   MshTally tallies[FAMILY_COUNT];
 } Msh;
 

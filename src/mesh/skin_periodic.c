@@ -1,8 +1,7 @@
 // Joins faces of the skin that are shifted copies of each other.
-#include <string.h>
-
 #include "mesh/conditions.h"
 #include "mesh/connectivity.h"
+#include "mesh/links.h"
 #include "mesh/skin.h"
 
 // Nodes match within the sum of two shares: of the face's shortest side, and of the shift, for
@@ -15,12 +14,6 @@ typedef struct {
   const SkinFace *face;
   Point shift; // to the face behind it
 } Seam;
-
-// That a node is on the copied surface of a link.
-typedef struct {
-  int64_t node;
-  size_t link;
-} LinkedNode;
 
 typedef struct {
   Skin *skin;
@@ -93,14 +86,6 @@ static bool refuse_unmatched(const Skin *skin, const SkinFace *face, const char 
                    skin_tag(skin, face), partner, POINT_VALUES(shift));
 }
 
-// Keeps round-off from tilting a shift along an axis.
-static void clean_shift(Point shift) {
-  const double length = sqrt(point_dot(shift, shift));
-  for (int d = 0; d < 3; d++)
-    if (fabs(shift[d]) < 1e-10 * length)
-      shift[d] = 0;
-}
-
 static int compare_reals(const void *a, const void *b) {
   const double left = *(const double *)a;
   const double right = *(const double *)b;
@@ -140,7 +125,7 @@ static bool join_partners(Joiner *joiner, int patch, Error *error) {
   for (int side = 0; side < 2; side++) {
     Point shift;
     point_subtract(centres[1 - side], centres[side], shift);
-    clean_shift(shift);
+    links_straighten(shift);
     for (const SkinFace *face = skin->faces; face < skin->faces + skin->count; face++)
       if (patch_of(skin, face) == pair[side] &&
           join_shifted(joiner, face, shift, pair[1 - side]) != MATCH_JOINED)
@@ -149,92 +134,23 @@ static bool join_partners(Joiner *joiner, int patch, Error *error) {
   return true;
 }
 
-// From the copy back to the original. False if the link is no shift, as far as its pairs tell.
-static bool link_shift(const Msh *msh, const MshLink *link, Point shift) {
-  const MshNode *nodes = msh->nodes.items;
-  bool known = false;
-  for (size_t i = 0; i < link->pair_count; i++) {
-    const MshPair *pair = (const MshPair *)msh->pairs.items + link->first_pair + i;
-    const int64_t copy = msh_find_node(msh, pair->copy);
-    const int64_t original = msh_find_node(msh, pair->original);
-    if (copy < 0 || original < 0)
-      continue;
-    Point step;
-    point_subtract(nodes[original].position, nodes[copy].position, step);
-    if (link->has_shift) {
-      // Writers disagree on which way the matrix goes.
-      const double sign = point_dot(step, link->shift) > 0 ? 1 : -1;
-      for (int d = 0; d < 3; d++)
-        shift[d] = sign * link->shift[d];
-      return true;
-    }
-    if (!known)
-      memcpy(shift, step, sizeof step);
-    known = true;
-    if (point_distance(step, shift) > SIDE_TOLERANCE * sqrt(point_dot(shift, shift)))
-      return false;
-  }
-  if (link->has_shift)
-    point_subtract((Point){0}, link->shift, shift);
-  return known || link->has_shift;
-}
-
-static int compare_linked(const void *a, const void *b) {
-  const size_t left = ((const LinkedNode *)a)->link;
-  const size_t right = ((const LinkedNode *)b)->link;
-  const int by_node = list_compare_keys(a, b);
-  return by_node ? by_node : (left > right) - (left < right);
-}
-
-static List list_linked_nodes(const Msh *msh) {
-  List linked = {0};
-  for (size_t index = 0; index < msh->links.count; index++) {
-    const MshLink *link = (const MshLink *)msh->links.items + index;
-    for (size_t i = 0; i < link->pair_count; i++) {
-      const MshPair *pair = (const MshPair *)msh->pairs.items + link->first_pair + i;
-      LIST_ADD(&linked, LinkedNode) = (LinkedNode){msh_find_node(msh, pair->copy), index};
-    }
-  }
-  list_sort(&linked, sizeof(LinkedNode), compare_linked);
-  return linked;
-}
-
-// The link that lists all four corners of a face, or else its surface. NULL if there is none.
-static const MshLink *find_link(const Msh *msh, const List *linked, const SkinFace *face) {
-  const LinkedNode *items = linked->items;
-  const int64_t first = face->key[0];
-  for (size_t i = list_search(linked, sizeof *items, &first, list_compare_keys);
-       i < linked->count && items[i].node == first; i++) {
-    int corner = 1;
-    while (corner < 4 && bsearch(&(LinkedNode){face->key[corner], items[i].link}, items,
-                                 linked->count, sizeof *items, compare_linked))
-      corner++;
-    if (corner == 4)
-      return (const MshLink *)msh->links.items + items[i].link;
-  }
-  return face->entity ? list_find(&msh->links, sizeof(MshLink), face->entity) : NULL;
-}
-
 static bool join_links(Joiner *joiner, const Msh *msh, Error *error) {
   const Skin *skin = joiner->skin;
-  const MshLink *links = msh->links.items;
-  const List linked = list_linked_nodes(msh);
-  Point *shifts = NEW(Point, msh->links.count);
-  bool *usable = NEW(bool, msh->links.count);
-  for (size_t i = 0; i < msh->links.count; i++) {
-    usable[i] = link_shift(msh, &links[i], shifts[i]);
-    clean_shift(shifts[i]);
-  }
+  const SkinFace *end = skin->faces + skin->count;
+  Links links = links_create(msh);
   bool matched = true;
-  for (const SkinFace *face = skin->faces; matched && face < skin->faces + skin->count; face++) {
-    const MshLink *link = is_free(skin, face) ? find_link(msh, &linked, face) : NULL;
-    if (link && usable[link - links] &&
-        join_shifted(joiner, face, shifts[link - links], -1) == MATCH_MISFIT)
-      matched = refuse_unmatched(skin, face, "$Periodic", shifts[link - links], error);
+  for (const SkinFace *face = skin->faces; matched && face < end; face++) {
+    const double *shift = links_claim(&links, face->key, face->entity);
+    if (shift && is_free(skin, face) && join_shifted(joiner, face, shift, -1) == MATCH_MISFIT)
+      matched = refuse_unmatched(skin, face, "$Periodic", shift, error);
   }
-  free(linked.items);
-  free(shifts);
-  free(usable);
+  const List spare = links_unclaimed_shifts(&links);
+  for (size_t i = 0; matched && i < spare.count; i++)
+    for (const SkinFace *face = skin->faces; face < end; face++)
+      if (is_free(skin, face) && links_pair_all(&links, face->key))
+        join_shifted(joiner, face, ((Point *)spare.items)[i], -1);
+  free(spare.items);
+  links_destroy(&links);
   return matched;
 }
 
