@@ -1,6 +1,8 @@
 libwhorl_a_SOURCES += \
   src/linear/amg.c \
   src/linear/amg.h \
+  src/linear/calibrate.c \
+  src/linear/calibrate.h \
   src/linear/cg.c \
   src/linear/cg.h \
   src/linear/cholesky.c \
@@ -25,6 +27,8 @@ libwhorl_a_SOURCES += \
   src/linear/helmholtz.h \
   src/linear/instances.h \
   src/linear/inverse_cell.h \
+  src/linear/inverses.c \
+  src/linear/inverses.h \
   src/linear/kernels.c \
   src/linear/kernels.h \
   src/linear/kernels_any.c \
@@ -36,13 +40,14 @@ libwhorl_a_SOURCES += \
   src/linear/laplace.h \
   src/linear/level.c \
   src/linear/level.h \
-  src/linear/modes.c \
-  src/linear/modes.h \
   src/linear/multigrid.c \
   src/linear/multigrid.h \
+  src/linear/noise.h \
   src/linear/packs.h \
   src/linear/poisson.c \
   src/linear/poisson.h \
+  src/linear/shelf.c \
+  src/linear/shelf.h \
   src/linear/sip.c \
   src/linear/sip.h \
   src/linear/sip_cell.h \

@@ -8,9 +8,6 @@
 #include "linear/cholesky.h"
 #include "linear/lanczos.h"
 
-// Tight enough that the cycle does not depend on how the ranks shape an algebraic hierarchy.
-static const double TOLERANCE = 1e-2;
-
 struct Coarse {
   const Level *level;
   bool singular;
@@ -130,7 +127,7 @@ static void remove_mean(const Level *level) {
     level->right[i] -= mean;
 }
 
-void coarse_solve(const Coarse *coarse) {
+void coarse_solve(const Coarse *coarse, double tolerance) {
   const Level *level = coarse->level;
   if (coarse->cholesky) {
     solve_assembled(coarse, level->right, level->solution);
@@ -138,5 +135,5 @@ void coarse_solve(const Coarse *coarse) {
   }
   if (coarse->singular)
     remove_mean(level);
-  lanczos_solve(level, coarse->amg ? solve_assembled : NULL, coarse, TOLERANCE);
+  lanczos_solve(level, coarse->amg ? solve_assembled : NULL, coarse, tolerance);
 }

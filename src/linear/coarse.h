@@ -14,7 +14,8 @@ void coarse_destroy(Coarse *coarse);
 
 CoarseMethod coarse_method(const Coarse *coarse);
 
-// Collective. Finds the level's solution from its right side, which it may overwrite.
-void coarse_solve(const Coarse *coarse);
+// Collective. Finds the level's solution from its right side, which it may overwrite. An
+// iteration stops when its residual has fallen by the tolerance.
+void coarse_solve(const Coarse *coarse, double tolerance);
 
 #endif

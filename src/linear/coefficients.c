@@ -61,28 +61,49 @@ static int stored_points(const Coefficients *coefficients, LocalIndex batch) {
   return space->kinds[pack_last(space, batch)] == CELL_CURVED ? coefficients->tables->n : 1;
 }
 
+// Whether two batches' terms differ by no more than the round-off of the mesh's positions. Terms
+// that are zero but for that round-off are measured against the diagonal ones.
+static bool terms_equal(const void *stored, const Block *block) {
+  const size_t points = (size_t)block->detail;
+  const Pack *a = stored, *b = block->values, *diagonal = a + points;
+  const double tolerance = PACK_SPAN == 1 ? 2e-13 : 2e-7;
+  for (int lane = 0; lane < PACK_LANES; lane++) {
+    const double least = fmin(fmin(diagonal[XX][lane], diagonal[YY][lane]), diagonal[ZZ][lane]);
+    for (size_t i = 0; i < block->length; i++) {
+      const double size = fabs((double)a[i][lane]) + (i < points ? 0 : least);
+      if (!(fabs((double)a[i][lane] - b[i][lane]) <= tolerance * size))
+        return false;
+    }
+  }
+  return true;
+}
+
 Coefficients *PRECISE(coefficients_create)(const Space *space, int n, bool has_faces) {
   Coefficients *coefficients = NEW(Coefficients, 1);
   const LocalIndex count = pack_count(space);
-  size_t *starts = NEW(size_t, count + 1);
-  *coefficients = (Coefficients){space, tables_for(n), has_faces, count, starts, NULL};
+  *coefficients = (Coefficients){space, tables_for(n), has_faces, count, {0}};
+  size_t total = 0;
   for (LocalIndex batch = 0; batch < count; batch++)
-    starts[batch + 1] = starts[batch] + terms_length(stored_points(coefficients, batch), has_faces);
-  Pack *values = coefficients->values = NEW(Pack, starts[count]);
+    total += terms_length(stored_points(coefficients, batch), has_faces);
+  coefficients->shelf = shelf_create(count, total);
 
   const size_t longest = terms_length(n, has_faces);
   Vec *parts = NEW(Vec, PACK_SPAN * longest);
+  Pack *block = NEW(Pack, longest);
   Metric *scratch = NEW(Metric, (size_t)n * n * n);
   for (LocalIndex batch = 0; batch < count; batch++) {
     const LocalIndex first = batch * PACK_SPAN, last = pack_last(space, batch);
+    const int points = stored_points(coefficients, batch);
     for (LocalIndex part = first; part <= last; part++)
-      fill_part(coefficients, (Part){space, part, stored_points(coefficients, batch)}, scratch,
+      fill_part(coefficients, (Part){space, part, points}, scratch,
                 parts + (part - first) * longest);
-    for (size_t i = 0; i < starts[batch + 1] - starts[batch]; i++)
-      values[starts[batch] + i] =
-          pack_join(space, batch, parts[i], parts[(last - first) * longest + i]);
+    const size_t length = terms_length(points, has_faces);
+    for (size_t i = 0; i < length; i++)
+      block[i] = pack_join(space, batch, parts[i], parts[(last - first) * longest + i]);
+    shelf_add(&coefficients->shelf, &(Block){block, length, terms_equal, points * points * points});
   }
   free(scratch);
+  free(block);
   free(parts);
   return coefficients;
 }

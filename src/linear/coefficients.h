@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "linear/packs.h"
+#include "linear/shelf.h"
 #include "linear/tables.h"
 
 // The symmetric matrix det J * J^-1 J^-T.
@@ -19,8 +20,7 @@ typedef struct Coefficients {
   const Tables *tables; // its n may be below the space's
   bool has_faces;
   LocalIndex batch_count;
-  size_t *starts; // [batch_count + 1] into values
-  void *values;
+  Shelf shelf;
 } Coefficients;
 
 // One batch's terms. A batch that is not curved has a single point per cell and face.
@@ -40,15 +40,14 @@ Coefficients *coefficients_create_single(const Space *space, int n, bool has_fac
 static inline void coefficients_destroy(Coefficients *coefficients) {
   if (!coefficients)
     return;
-  free(coefficients->starts);
-  free(coefficients->values);
+  shelf_destroy(&coefficients->shelf);
   free(coefficients);
 }
 
 static inline Terms coefficients_at(const Coefficients *coefficients, LocalIndex batch) {
   const CellKind kind = coefficients->space->kinds[pack_last(coefficients->space, batch)];
   const int n = kind == CELL_CURVED ? coefficients->tables->n : 1;
-  const Pack *first = (const Pack *)coefficients->values + coefficients->starts[batch];
+  const Pack *first = shelf_at(&coefficients->shelf, batch);
   return (Terms){.kind = kind,
                  .stride = kind == CELL_CURVED,
                  .determinants = first,

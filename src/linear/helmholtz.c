@@ -7,7 +7,7 @@
 #include "dg/boundary.h"
 #include "dg/geometry.h"
 #include "linear/flexible.h"
-#include "linear/modes.h"
+#include "linear/inverses.h"
 #include "linear/sip.h"
 
 // Cell inverses pay once diffusion * eigenvalue / mass exceeds the first, and multigrid once the
@@ -19,7 +19,7 @@ struct Helmholtz {
   Laplace *laplace;
   Workspace *workspace;
   double penalty;           // the largest sigma of any face
-  Pack *modes;              // made when first needed, as are the next
+  Shelf modes;              // made when first needed, as are the next
   Multigrid *multigrids[3]; // components with equal conditions share one
 };
 
@@ -56,7 +56,7 @@ void helmholtz_destroy(Helmholtz *helmholtz) {
     if (first_sharing(helmholtz, c) == c)
       multigrid_destroy(helmholtz->multigrids[c]);
   laplace_destroy(helmholtz->laplace);
-  free(helmholtz->modes);
+  shelf_destroy(&helmholtz->modes);
   free(helmholtz);
 }
 
@@ -94,8 +94,7 @@ static void invert_cells(void *context, LocalIndex batch, const void *in, void *
   const Helmholtz *helmholtz = context;
   const Sip *sip = &helmholtz->sip;
   const Space *space = sip->coefficients->space;
-  const CellInverse inverse = {sip->coefficients->tables,
-                               helmholtz->modes + (size_t)batch * modes_length(space->n),
+  const CellInverse inverse = {sip->coefficients->tables, shelf_at(&helmholtz->modes, batch),
                                (float)sip->factors->mass, (float)sip->factors->diffusion};
   for (int c = 0; c < 3; c++)
     sip->kernels->invert(&inverse, (const Pack *)in + c * space->nodes,
@@ -163,8 +162,8 @@ Outcome helmholtz_solve(Helmholtz *helmholtz, Factors factors, const Goal *goal,
   const Preconditioner choice = helmholtz_choice(helmholtz, factors);
   if (choice == PRECONDITION_MULTIGRID)
     return solve_with_multigrid(helmholtz, goal, right, solution);
-  if (choice == PRECONDITION_CELLS && !helmholtz->modes)
-    helmholtz->modes = modes_discontinuous(laplace->single_terms, laplace->conditions);
+  if (choice == PRECONDITION_CELLS && !helmholtz->modes.values)
+    helmholtz->modes = inverses_discontinuous(laplace->single_terms, laplace->conditions);
   System system = laplace_system(laplace);
   system.single.context = helmholtz;
   system.single.precondition = choice == PRECONDITION_CELLS ? invert_cells : invert_mass;

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "linear/noise.h"
+
 void dsterf_(const int *n, double *diagonal, double *beside, int *info);
 
 enum { ESTIMATE_STEPS = 14, SOLVE_STEPS = 2000 };
@@ -70,20 +72,13 @@ void lanczos_solve(const Level *level, LevelPreconditioner *precondition, const 
   iterate(&(Run){level, precondition, context, tolerance, SOLVE_STEPS, {0}, {0}});
 }
 
-// A number in [-1/2, 1/2) that looks random.
-static float scramble(uint64_t key) {
-  for (int round = 0; round < 3; round++)
-    key = (key ^ key >> 29) * 0x9e3779b97f4a7c15U + 1;
-  return (float)(key >> 40) / (1 << 24) - 0.5F;
-}
-
 double lanczos_largest(const Level *level) {
   const Space *space = level->space;
   for (LocalIndex place = 0; place < level->batch_count * PACK_LANES; place++) {
     const GlobalIndex cell = space->mesh->first_cell + space_cell(space, place);
     Pack *values = level_batch(level, level->right, place / PACK_LANES);
     for (int i = 0; i < level->nodes; i++)
-      values[i][place % PACK_LANES] = scramble((uint64_t)(cell * level->nodes + i));
+      values[i][place % PACK_LANES] = noise_at((uint64_t)(cell * level->nodes + i));
   }
   // This start has no part in the null space, and leans towards the large eigenvalues.
   level_precondition(level, level->right, level->work);

@@ -2,7 +2,7 @@
 #include "linear/level.h"
 
 #include "base/memory.h"
-#include "linear/modes.h"
+#include "linear/inverses.h"
 
 Level *level_create(const LevelSetup *setup) {
   const Coefficients *coefficients = setup->coefficients;
@@ -18,10 +18,10 @@ Level *level_create(const LevelSetup *setup) {
                    .plan = setup->plan};
   if (setup->plan) {
     level->sip = sip_create_single(coefficients, 1, setup->conditions, setup->factors);
-    level->modes = modes_discontinuous(coefficients, setup->conditions);
+    level->modes = inverses_discontinuous(coefficients, setup->conditions);
   } else {
     level->stitch = stitch_create(level->space, n, setup->conditions);
-    level->modes = modes_continuous(coefficients, setup->conditions);
+    level->modes = inverses_continuous(coefficients, setup->conditions);
   }
   level->cell = NEW(Pack, level->nodes + kernels_work(n));
   return level;
@@ -30,15 +30,15 @@ Level *level_create(const LevelSetup *setup) {
 void level_destroy(Level *level) {
   sip_destroy(level->sip);
   stitch_destroy(level->stitch);
-  free(level->modes);
+  shelf_destroy(&level->modes);
   free(level->cell);
   free(level);
 }
 
 static void invert(const Level *level, LocalIndex batch, const Pack *in, Pack *out) {
   const Tables *tables = level->coefficients->tables;
-  const CellInverse inverse = {tables, level->modes + (size_t)batch * modes_length(tables->n),
-                               (float)level->factors->mass, (float)level->factors->diffusion};
+  const CellInverse inverse = {tables, shelf_at(&level->modes, batch), (float)level->factors->mass,
+                               (float)level->factors->diffusion};
   level->kernels->invert(&inverse, in, out);
 }
 

@@ -25,7 +25,7 @@ typedef struct {
   LocalIndex batch_count;
   size_t size; // of a field
   Smoother smoother;
-  Pack *modes;
+  Shelf modes;
   Sip *sip; // on the discontinuous level only, as is the plan
   FacePlan *plan;
   Stitch *stitch; // on continuous levels only

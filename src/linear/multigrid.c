@@ -10,6 +10,22 @@
 
 enum { MAX_LEVELS = 32 };
 
+// An eigenvalue above a smoother's range would be amplified, and estimates fall short.
+static const double MARGIN = 1.06;
+
+typedef struct {
+  int steps;
+  double range;
+} Smoothing;
+
+// For the discontinuous level, the first continuous one, those of lower degree, and those of
+// degree 1.
+static const Smoothing LADDER[STRENGTHS][4] = {
+    {{2, 3.5}, {1, 3}, {1, 3}, {1, 3}},       {{2, 4}, {2, 5}, {2, 5}, {2, 6}},
+    {{2, 7}, {2, 10}, {3, 15}, {4, 30}},      {{2, 9}, {3, 20}, {3, 20}, {5, 45}},
+    {{3, 14}, {4, 35}, {4, 30}, {6, 60}},     {{4, 20}, {5, 45}, {6, 60}, {8, 100}},
+    {{6, 40}, {8, 100}, {10, 150}, {12, 200}}};
+
 // A level, with whatever was made for it.
 typedef struct {
   Level *level;
@@ -24,19 +40,15 @@ struct Multigrid {
   CoarsePolicy policy;
   Factors factors;
   bool has_dirichlet;
+  int strength;
+  double coarse_tolerance;
   int count;
   Stage stages[MAX_LEVELS];
   Coarse *coarse;
 };
 
-static double knob(const char *name, double value) {
-  return getenv(name) ? atof(getenv(name)) : value;
-}
-
 CoarsePolicy multigrid_default_policy(void) {
-  return (CoarsePolicy){.coarse_enough = (int)knob("ENOUGH", 1000),
-                        .largest_direct = (int)knob("DIRECT", 5000),
-                        .large = knob("NOAMG", 0) ? COARSE_CG : COARSE_AMG};
+  return (CoarsePolicy){.coarse_enough = 1000, .largest_direct = 5000, .large = COARSE_AMG};
 }
 
 static Level *coarsest(const Multigrid *multigrid) {
@@ -95,23 +107,35 @@ static void place_fields(const Multigrid *multigrid, Vec *scratch) {
   }
 }
 
-static Smoother smoother_for(const Level *level) {
-  const double largest = knob("SAFE", 1.1) * lanczos_largest(level);
-  if (getenv("SHOW"))
-    __builtin_printf("n %d largest %g\n", level->coefficients->tables->n, largest);
-  if (!level->stitch)
-    return (Smoother){(int)knob("DS", 2), knob("DR", 4), largest};
-  if (level->nodes == 8)
-    return (Smoother){(int)knob("QS", 2), knob("QR", 5), largest};
-  if (level->nodes < level->space->nodes)
-    return (Smoother){(int)knob("PS", 2), knob("PR", 5), largest};
-  return (Smoother){(int)knob("CS", 2), knob("CR", 5), largest};
+void multigrid_set_strength(Multigrid *multigrid, int strength, bool exact) {
+  multigrid->strength = strength;
+  multigrid->coarse_tolerance = exact ? 1e-4 : 2e-2;
+  for (int i = 0; i < multigrid->count; i++) {
+    const Smoothing *smoothing = &LADDER[strength][i < 2                                   ? i
+                                                   : multigrid->stages[i].level->nodes > 8 ? 2
+                                                                                           : 3];
+    multigrid->stages[i].level->smoother.steps = smoothing->steps;
+    multigrid->stages[i].level->smoother.range = smoothing->range;
+  }
+}
+
+double multigrid_work(const Multigrid *multigrid) {
+  const Space *space = multigrid->stages[0].level->space;
+  // The outer iteration and the transfers come first.
+  double work = 1.8 + multigrid->stages[0].level->smoother.steps;
+  for (int i = 1; i + 1 < multigrid->count; i++) {
+    const Level *level = multigrid->stages[i].level;
+    work += 0.9 * level->smoother.steps * level->nodes * (double)level->space->mesh->global_count /
+            (space->nodes * (double)space->mesh->global_count);
+  }
+  return work;
 }
 
 static void tune(Multigrid *multigrid) {
   place_fields(multigrid, workspace_borrow(multigrid->workspace, multigrid_scratch(multigrid)));
   for (int i = 0; i + 1 < multigrid->count; i++)
-    multigrid->stages[i].level->smoother = smoother_for(multigrid->stages[i].level);
+    multigrid->stages[i].level->smoother.largest =
+        MARGIN * lanczos_largest(multigrid->stages[i].level);
   const bool small = coarsest_nodes(multigrid) <= multigrid->policy.largest_direct;
   coarse_destroy(multigrid->coarse);
   multigrid->coarse =
@@ -129,6 +153,7 @@ Multigrid *multigrid_create(const MultigridSetup *setup) {
     multigrid->has_dirichlet |= setup->conditions[boundary] != CONDITION_NEUMANN &&
                                 mesh->boundaries[boundary].face_count > 0;
   add_levels(multigrid, setup);
+  multigrid_set_strength(multigrid, STRENGTHS / 2, false);
   tune(multigrid);
   return multigrid;
 }
@@ -156,7 +181,7 @@ void multigrid_set_mass(Multigrid *multigrid, double mass) {
 }
 
 MultigridShape multigrid_shape(const Multigrid *multigrid) {
-  return (MultigridShape){multigrid->count, coarse_method(multigrid->coarse),
+  return (MultigridShape){multigrid->count, multigrid->strength, coarse_method(multigrid->coarse),
                           !multigrid->has_dirichlet && multigrid->factors.mass == 0};
 }
 
@@ -194,7 +219,7 @@ static void run_cycle(const Multigrid *multigrid) {
     else
       level_residual(stage->level, restrict_batch, stage);
   }
-  coarse_solve(multigrid->coarse);
+  coarse_solve(multigrid->coarse, multigrid->coarse_tolerance);
   for (int i = multigrid->count - 2; i >= 0; i--) {
     const Stage *stage = &multigrid->stages[i];
     if (stage[1].families)

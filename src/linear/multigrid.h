@@ -34,8 +34,16 @@ void multigrid_destroy(Multigrid *multigrid);
 // Collective. A change costs about as much as five cycles.
 void multigrid_set_mass(Multigrid *multigrid, double mass);
 
+// Stretched and skewed cells need more smoothing. A new multigrid has a middling strength. An
+// `exact` cycle solves the coarsest level so well that the method used there makes no difference.
+enum { STRENGTHS = 7 };
+void multigrid_set_strength(Multigrid *multigrid, int strength, bool exact);
+
+// The time of one iteration around the cycle, in units of a smoothing step on the finest level.
+double multigrid_work(const Multigrid *multigrid);
+
 typedef struct {
-  int levels;
+  int levels, strength;
   CoarseMethod method;
   bool singular;
 } MultigridShape;

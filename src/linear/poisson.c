@@ -1,7 +1,11 @@
 #include "linear/poisson.h"
 
 #include "base/memory.h"
-#include "linear/flexible.h"
+#include "linear/calibrate.h"
+
+static Flexible flexible_of(const Poisson *poisson) {
+  return (Flexible){poisson->laplace, &poisson->multigrid, poisson->workspace, poisson->singular};
+}
 
 Poisson *poisson_create(const Space *space, const Condition *conditions, Workspace *workspace) {
   return poisson_create_with(space, conditions, workspace, multigrid_default_policy());
@@ -15,6 +19,8 @@ Poisson *poisson_create_with(const Space *space, const Condition *conditions, Wo
   poisson->multigrid =
       multigrid_create(&(MultigridSetup){poisson->laplace, conditions, workspace, policy, 0});
   poisson->singular = multigrid_shape(poisson->multigrid).singular;
+  const Flexible solver = flexible_of(poisson);
+  calibrate_strength(&solver);
   return poisson;
 }
 
@@ -27,8 +33,7 @@ void poisson_destroy(Poisson *poisson) {
 }
 
 Outcome poisson_solve(Poisson *poisson, const Goal *goal, const Vec *right, Vec *solution) {
-  const Flexible solver = {poisson->laplace, &poisson->multigrid, poisson->workspace,
-                           poisson->singular};
+  const Flexible solver = flexible_of(poisson);
   return flexible_solve(&solver, goal, right, solution);
 }
 

@@ -6,7 +6,7 @@
 #include "dg/boundary.h"
 #include "dg/geometry.h"
 #include "dg/transform.h"
-#include "turned_mesh.h"
+#include "mesh/turned_mesh.h"
 #include "unit.h"
 
 Problem problem_create(const char *keys, int degree, unsigned seed, MPI_Comm comm) {

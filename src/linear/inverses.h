@@ -2,20 +2,20 @@
 //
 // A cell's operator is taken as a sum of products of one-dimensional matrices, with its metric
 // terms averaged across each direction. That is exact for boxes, stretched ones included.
-#ifndef WHORL_LINEAR_MODES_H
-#define WHORL_LINEAR_MODES_H
+#ifndef WHORL_LINEAR_INVERSES_H
+#define WHORL_LINEAR_INVERSES_H
 
 #include "linear/laplace.h"
+#include "linear/shelf.h"
 
 // Both take single-precision coefficients and conditions[mesh->boundary_count], where slip counts
-// as Dirichlet, and give VecSingle[batch][modes_length(n)]. Release it with free().
+// as Dirichlet, and give VecSingle[modes_length(n)] for each batch.
 
 // The cell's diagonal block of the interior penalty operator, at the Gauss points.
-VecSingle *modes_discontinuous(const struct Coefficients *coefficients,
-                               const Condition *conditions);
+Shelf inverses_discontinuous(const struct Coefficients *coefficients, const Condition *conditions);
 
 // Collective. The block of the continuous operator for all of the cell's Gauss-Lobatto points,
 // weighted on both sides so that the inverses of cells that share a point add up.
-VecSingle *modes_continuous(const struct Coefficients *coefficients, const Condition *conditions);
+Shelf inverses_continuous(const struct Coefficients *coefficients, const Condition *conditions);
 
 #endif

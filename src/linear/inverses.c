@@ -1,5 +1,5 @@
 #define WHORL_SINGLE
-#include "linear/modes.h"
+#include "linear/inverses.h"
 
 #include <string.h>
 
@@ -190,18 +190,22 @@ static void fill_cell(const Builder *builder, Pack *out) {
         builder->profiles.stiffness[0][0][builder->lane] / builder->profiles.volume[builder->lane];
 }
 
-static VecSingle *fill_modes(Builder *builder) {
+static Shelf fill_modes(Builder *builder) {
   const Coefficients *coefficients = builder->coefficients;
   const size_t length = (size_t)modes_length(builder->n);
-  Pack *modes = NEW(Pack, coefficients->batch_count * length);
+  Shelf shelf = shelf_create(coefficients->batch_count, coefficients->batch_count * length);
+  Pack *modes = NEW(Pack, length);
   for (LocalIndex batch = 0; batch < coefficients->batch_count; batch++) {
     average_batch(builder, batch);
+    memset(modes, 0, length * sizeof *modes);
     for (builder->lane = 0; builder->lane < PACK_LANES; builder->lane++) {
       builder->cell = space_cell(coefficients->space, batch * PACK_LANES + builder->lane);
-      fill_cell(builder, modes + batch * length);
+      fill_cell(builder, modes);
     }
+    shelf_add(&shelf, &(Block){.values = modes, .length = length});
   }
-  return modes;
+  free(modes);
+  return shelf;
 }
 
 static Builder builder_start(const Coefficients *coefficients, const Condition *conditions,
@@ -216,13 +220,13 @@ static Builder builder_start(const Coefficients *coefficients, const Condition *
                    .derivatives = matrix_derivatives(points, rule)};
 }
 
-VecSingle *modes_discontinuous(const Coefficients *coefficients, const Condition *conditions) {
+Shelf inverses_discontinuous(const Coefficients *coefficients, const Condition *conditions) {
   const Rule *points = quadrature_gauss(coefficients->tables->n);
   Builder builder = builder_start(coefficients, conditions, points);
   return fill_modes(&builder);
 }
 
-VecSingle *modes_continuous(const Coefficients *coefficients, const Condition *conditions) {
+Shelf inverses_continuous(const Coefficients *coefficients, const Condition *conditions) {
   const Rule *points = quadrature_lobatto(coefficients->tables->n);
   Builder builder = builder_start(coefficients, conditions, points);
   const Mesh *mesh = builder.mesh;
@@ -239,7 +243,7 @@ VecSingle *modes_continuous(const Coefficients *coefficients, const Condition *c
     }
   }
   mesh_fill_ghosts(mesh, 2 * FACES, builder.corners[0][0]);
-  VecSingle *modes = fill_modes(&builder);
+  const Shelf modes = fill_modes(&builder);
   free(builder.corners);
   return modes;
 }
