@@ -123,6 +123,16 @@ def steps(runner: Runner) -> Findings:
     return found
 
 
+def work_rises(key: str, runs: Sequence[Run]) -> Check:
+    """Judged by counts, which do not depend on what else the machine is doing."""
+    systems = runs[0].names_in("iterations")
+    work = [sum(run.number("iterations", name) for name in systems) if systems
+            else run.number("steps") for run in runs]
+    return Check(f"{'Iterations per step' if systems else 'Steps'} as `{key}` falls",
+                 ", ".join(f"{count:.5g}" for count in work), "rising",
+                 bool(numpy.all(numpy.diff(work) > 0)))
+
+
 def sensitivity(runner: Runner) -> Findings:
     dns, found = needed_dns(runner), Findings()
     found.blocks.append(f"Degree 7 on 4³ cells, with the settings of {paper.CREDIT}.")
@@ -133,9 +143,7 @@ def sensitivity(runner: Runner) -> Findings:
                            {**base, f"{model}.{key}": value}) for value in published]
         costs = [core_seconds(run) for run in runs]
         errors = [error_of(run, dns) for run in runs]
-        found.checks.append(Check(f"Core-seconds as the {key} falls",
-                                  ", ".join(f"{cost:.3g}" for cost in costs), "rising",
-                                  costs == sorted(costs)))
+        found.checks.append(work_rises(key, runs))
         if key == "tolerance":
             found.within_share("Error at the loosest tolerance", errors[0], errors[-1], 0.1)
         found.blocks += [
