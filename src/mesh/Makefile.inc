@@ -33,3 +33,4 @@ libwhorl_a_SOURCES += \
 
 unit_support += tests/unit/mesh_checks.c tests/unit/mesh_checks.h
 unit_tests += tests/unit/test_mesh
+serial_unit_tests += tests/unit/test_gmsh

@@ -5,22 +5,6 @@
 
 #include "mesh/shape.h"
 
-typedef struct {
-  Point lower;
-  Point upper;
-} Bounds;
-
-static inline Bounds bounds_empty(void) {
-  return (Bounds){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-}
-
-static inline void bounds_include(Bounds *bounds, const Point point) {
-  for (int d = 0; d < 3; d++) {
-    bounds->lower[d] = point[d] < bounds->lower[d] ? point[d] : bounds->lower[d];
-    bounds->upper[d] = point[d] > bounds->upper[d] ? point[d] : bounds->upper[d];
-  }
-}
-
 // How many of `count` items go into the first half: a multiple of eight where there are more.
 static inline int32_t bisection_split(int32_t count) {
   return count > 8 ? (count + 7) / 16 * 8 : count / 2;

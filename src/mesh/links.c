@@ -3,7 +3,7 @@
 #include <string.h>
 
 // A mesh has one shift for each direction, or a few more where it is a skewed cell of a lattice.
-enum { MOST_SPARE_SHIFTS = 32 };
+enum { MOST_REGIONS = 32 };
 
 // Relative to a shift's length: how far another may differ, and what counts as no component.
 static const double SAME_SHIFT = 1e-4;
@@ -74,19 +74,13 @@ Links links_create(const Msh *msh) {
     for (size_t i = link->first_pair; i < link->first_pair + link->pair_count; i++)
       LIST_ADD(&links.copies, LinkedNode) = (LinkedNode){msh_find_node(msh, pairs[i].copy), index};
   }
-  for (size_t i = 0; i < msh->pairs.count; i++) {
-    LIST_ADD(&links.paired, int64_t) = msh_find_node(msh, pairs[i].copy);
-    LIST_ADD(&links.paired, int64_t) = msh_find_node(msh, pairs[i].original);
-  }
   list_sort(&links.copies, sizeof(LinkedNode), compare_linked);
-  list_sort(&links.paired, sizeof(int64_t), list_compare_keys);
   return links;
 }
 
 void links_destroy(Links *links) {
   free(links->links);
   free(links->copies.items);
-  free(links->paired.items);
 }
 
 static Link *find_by_corners(const Links *links, const int32_t corners[4]) {
@@ -111,32 +105,37 @@ static Link *find_by_entity(const Links *links, int entity) {
 }
 
 const double *links_claim(Links *links, const int32_t corners[4], int entity) {
-  Link *link = find_by_corners(links, corners);
-  if (!link)
-    link = find_by_entity(links, entity);
-  if (!link || !link->usable)
-    return NULL;
-  link->claimed = link->claimed || entity != 0;
-  return link->shift;
+  Link *own = find_by_entity(links, entity);
+  if (own)
+    own->claimed = true;
+  const Link *listing = find_by_corners(links, corners);
+  const Link *link = listing ? listing : own;
+  return link && link->usable ? link->shift : NULL;
 }
 
-List links_unclaimed_shifts(const Links *links) {
-  List shifts = {0};
-  for (size_t i = 0; i < links->msh->links.count && shifts.count < MOST_SPARE_SHIFTS; i++) {
+// Adds one if there is none yet.
+static LinkRegion *find_region(List *regions, const Point shift) {
+  const double tolerance = SAME_SHIFT * sqrt(point_dot(shift, shift));
+  for (size_t i = 0; i < regions->count; i++)
+    if (point_distance(((LinkRegion *)regions->items)[i].shift, shift) <= tolerance)
+      return (LinkRegion *)regions->items + i;
+  LinkRegion *region = list_extend(regions, sizeof *region);
+  *region = (LinkRegion){{shift[0], shift[1], shift[2]}, bounds_empty()};
+  return region;
+}
+
+List links_unclaimed(const Links *links) {
+  const Msh *msh = links->msh;
+  List regions = {0};
+  for (size_t i = 0; i < msh->links.count && regions.count < MOST_REGIONS; i++) {
     const Link *link = &links->links[i];
-    const double tolerance = SAME_SHIFT * sqrt(point_dot(link->shift, link->shift));
-    bool wanted = link->usable && !link->claimed;
-    for (size_t known = 0; wanted && known < shifts.count; known++)
-      wanted = point_distance(((Point *)shifts.items)[known], link->shift) > tolerance;
-    if (wanted)
-      memcpy(list_extend(&shifts, sizeof(Point)), link->shift, sizeof(Point));
+    const MshSurface *surface =
+        list_find(&msh->surfaces, sizeof *surface, ((const MshLink *)msh->links.items)[i].entity);
+    if (!link->usable || link->claimed || !surface)
+      continue;
+    LinkRegion *region = find_region(&regions, link->shift);
+    bounds_include(&region->bounds, surface->bounds.lower);
+    bounds_include(&region->bounds, surface->bounds.upper);
   }
-  return shifts;
-}
-
-bool links_pair_all(const Links *links, const int32_t corners[4]) {
-  for (int corner = 0; corner < 4; corner++)
-    if (!list_find(&links->paired, sizeof(int64_t), corners[corner]))
-      return false;
-  return true;
+  return regions;
 }

@@ -64,8 +64,13 @@ static void read_entity(Scanner *scanner, Msh *msh, int dimension, bool partitio
     scanner_int(scanner);
     skip_ints(scanner);
   }
-  for (int bound = 0; bound < (dimension == 0 ? 3 : 6); bound++)
-    scanner_real(scanner);
+  MshSurface surface = {.entity = entity};
+  for (int d = 0; d < 3; d++)
+    surface.bounds.lower[d] = scanner_real(scanner);
+  for (int d = 0; dimension > 0 && d < 3; d++)
+    surface.bounds.upper[d] = scanner_real(scanner);
+  if (is_surface)
+    LIST_ADD(&msh->surfaces, MshSurface) = surface;
   const int64_t groups = scanner_size(scanner);
   for (int64_t i = 0; i < groups && scanner_ok(scanner); i++) {
     const int physical = abs(scanner_int(scanner));
@@ -116,14 +121,15 @@ static void read_link(Scanner *scanner, Msh *msh) {
   const int64_t entries = msh->major_version == 4             ? scanner_size(scanner)
                           : scanner_accept(scanner, "Affine") ? AFFINE_ENTRIES
                                                               : 0;
-  const bool is_shift = read_transform(scanner, entries, &link);
+  const bool wanted = read_transform(scanner, entries, &link) && dimension == SURFACE;
   for (int64_t left = scanner_size(scanner); left > 0 && scanner_ok(scanner); left--) {
     const int64_t copy = scanner_size(scanner);
     const int64_t original = scanner_size(scanner);
-    LIST_ADD(&msh->pairs, MshPair) = (MshPair){copy, original};
+    if (wanted)
+      LIST_ADD(&msh->pairs, MshPair) = (MshPair){copy, original};
   }
   link.pair_count = msh->pairs.count - link.first_pair;
-  if (is_shift && dimension == SURFACE)
+  if (wanted)
     LIST_ADD(&msh->links, MshLink) = link;
 }
 
@@ -212,6 +218,7 @@ bool msh_parse(const char *path, const char *bytes, size_t size, Msh *msh, Error
     scanner_fail(&scanner, "the file ends before any $Elements section: it is truncated, or was "
                            "saved before meshing; copy it again, or run 'gmsh -3 FILE.geo'");
   list_sort(&msh->names, sizeof(MshName), list_compare_keys);
+  list_sort(&msh->surfaces, sizeof(MshSurface), list_compare_keys);
   list_sort(&msh->links, sizeof(MshLink), list_compare_keys);
   return scanner_ok(&scanner) && sort_nodes(path, msh, error) && sort_members(path, msh, error);
 }
@@ -232,6 +239,7 @@ void msh_destroy(Msh *msh) {
   free(msh->nodes.items);
   free(msh->hexahedra.items);
   free(msh->quads.items);
+  free(msh->surfaces.items);
   free(msh->members.items);
   free(msh->names.items);
   free(msh->links.items);

@@ -18,6 +18,12 @@ typedef struct {
   int physical; // its group in format 2.2, else 0
 } MshQuad;
 
+// In format 4.1 only.
+typedef struct {
+  int64_t entity;
+  Bounds bounds;
+} MshSurface;
+
 // In format 4.1, that a surface belongs to a physical group.
 typedef struct {
   int64_t entity;
@@ -57,10 +63,11 @@ typedef struct {
   int hexahedron_nodes;
   List hexahedra; // of int64_t: each one's tag, then those of its nodes
   List quads;     // of MshQuad
+  List surfaces;  // of MshSurface, by ascending entity
   List members;   // of MshMember, by ascending entity
   List names;     // of MshName, by ascending number
   List links;     // of MshLink, by ascending entity
-  List pairs;     // of MshPair, also from the links of points and curves
+  List pairs;     // of MshPair
   MshTally tallies[FAMILY_COUNT];
 } Msh;
 

@@ -40,6 +40,29 @@ static inline double point_determinant(const Point a, const Point b, const Point
   return point_dot(product, c);
 }
 
+typedef struct {
+  Point lower;
+  Point upper;
+} Bounds;
+
+static inline Bounds bounds_empty(void) {
+  return (Bounds){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+}
+
+static inline void bounds_include(Bounds *bounds, const Point point) {
+  for (int d = 0; d < 3; d++) {
+    bounds->lower[d] = point[d] < bounds->lower[d] ? point[d] : bounds->lower[d];
+    bounds->upper[d] = point[d] > bounds->upper[d] ? point[d] : bounds->upper[d];
+  }
+}
+
+static inline bool bounds_hold(const Bounds *bounds, const Point point, double margin) {
+  for (int d = 0; d < 3; d++)
+    if (!(point[d] >= bounds->lower[d] - margin && point[d] <= bounds->upper[d] + margin))
+      return false;
+  return true;
+}
+
 // Among a cell's n^3 points, the one at a corner. Bit d of `corner` is its coordinate d.
 static inline int shape_corner(int n, int corner) {
   return (n - 1) * ((corner & 1) + n * ((corner >> 1 & 1) + n * (corner >> 2)));

@@ -134,6 +134,16 @@ static bool join_partners(Joiner *joiner, int patch, Error *error) {
   return true;
 }
 
+static void join_region(Joiner *joiner, const LinkRegion *region) {
+  const Skin *skin = joiner->skin;
+  for (const SkinFace *face = skin->faces; face < skin->faces + skin->count; face++) {
+    const Quad quad = skin_quad(skin, face);
+    if (is_free(skin, face) &&
+        bounds_hold(&region->bounds, quad.centre, MOST_TOLERANCE * quad.shortest))
+      join_shifted(joiner, face, region->shift, -1);
+  }
+}
+
 static bool join_links(Joiner *joiner, const Msh *msh, Error *error) {
   const Skin *skin = joiner->skin;
   const SkinFace *end = skin->faces + skin->count;
@@ -144,12 +154,10 @@ static bool join_links(Joiner *joiner, const Msh *msh, Error *error) {
     if (shift && is_free(skin, face) && join_shifted(joiner, face, shift, -1) == MATCH_MISFIT)
       matched = refuse_unmatched(skin, face, "$Periodic", shift, error);
   }
-  const List spare = links_unclaimed_shifts(&links);
-  for (size_t i = 0; matched && i < spare.count; i++)
-    for (const SkinFace *face = skin->faces; face < end; face++)
-      if (is_free(skin, face) && links_pair_all(&links, face->key))
-        join_shifted(joiner, face, ((Point *)spare.items)[i], -1);
-  free(spare.items);
+  const List unclaimed = links_unclaimed(&links);
+  for (size_t i = 0; matched && i < unclaimed.count; i++)
+    join_region(joiner, (const LinkRegion *)unclaimed.items + i);
+  free(unclaimed.items);
   links_destroy(&links);
   return matched;
 }

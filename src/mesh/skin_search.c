@@ -48,9 +48,8 @@ void skin_index(Skin *skin) {
 static void descend(const Skin *skin, size_t index, const int32_t *faces, int32_t count,
                     const Point point, List *found) {
   const Branch *branch = (const Branch *)skin->branches.items + index;
-  for (int d = 0; d < 3; d++)
-    if (!(point[d] >= branch->bounds.lower[d] && point[d] <= branch->bounds.upper[d]))
-      return;
+  if (!bounds_hold(&branch->bounds, point, 0))
+    return;
   if (count == 1) {
     LIST_ADD(found, int32_t) = faces[0];
     return;
