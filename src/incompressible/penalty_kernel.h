@@ -3,6 +3,8 @@
 #ifndef WHORL_INCOMPRESSIBLE_PENALTY_KERNEL_H
 #define WHORL_INCOMPRESSIBLE_PENALTY_KERNEL_H
 
+#include <float.h>
+
 #include "incompressible/penalty.h"
 
 KERNEL size_t penalty_work_length(int n) {
@@ -107,7 +109,8 @@ KERNEL void penalty_turn(int n, const PenaltyOperator *self, LocalIndex batch, b
 KERNEL void penalty_divide_modes(int n, const Modes *modes, Pack factor, const Pack size[3],
                                  Pack *modal) {
   // Stopping short of the exact inverse keeps it positive in spite of round-off.
-  const Pack top = (Real)(-1 + 1e-5) * factor;
+  const double round_off = sizeof(Real) == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
+  const Pack top = (Real)(64 * round_off - 1) * factor;
   Pack along[3][MAX_NODES];
   for (int d = 0; d < 3; d++)
     for (int i = 0; i < n; i++)

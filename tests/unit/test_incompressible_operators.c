@@ -153,12 +153,11 @@ static void test_preconditioner_inverts_the_divergence_penalty_on_boxes(void **s
     Fixture f = fixture_create(i % 2 ? SHAPE_TURNED : SHAPE_BOX, 3 + i / 2, OPEN,
                                "[incompressible]\ncontinuity_penalty = 0");
     update_penalty(&f, 0.1);
-    Vec *right = random_field(f.space, 3, 1), *u = space_new_field(f.space, 3 * f.space->nodes);
-    const Outcome outcome =
-        cg_solve(&f.flow->penalty->system, f.flow->workspace, &(Goal){.tolerance = 1e-3}, right, u);
-    assert_int_equal(outcome.reason, STOP_CONVERGED);
-    assert_int_equal(outcome.iterations, 1);
-    free(right);
+    Vec *u = random_field(f.space, 3, 1), *again = f.flow->rates[1];
+    system_apply(&f.flow->penalty->system, u, f.flow->rates[0]);
+    precondition(&f.flow->penalty->system, f.flow->rates[0], again);
+    for (size_t j = 0; j < (size_t)f.space->batch_count * 3 * f.space->nodes; j++)
+      assert_below(vec_largest(vec_abs(again[j] - u[j])), 1e-9);
     free(u);
     fixture_destroy(&f);
   }
