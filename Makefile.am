@@ -34,6 +34,7 @@ include src/analysis/Makefile.inc
 include src/output/Makefile.inc
 include src/insitu/Makefile.inc
 include src/app/Makefile.inc
+whorl_SOURCES += src/app/cpu_guard.c
 include src/manual/Makefile.inc
 include report/Makefile.inc
 include validate/Makefile.inc
