@@ -44,7 +44,7 @@ static Peak fastest_here(const Solver *solver) {
   return peak;
 }
 
-void blow_up_locate(const Solver *solver, Error *error) {
+static void add_position(const Solver *solver, Error *error) {
   MPI_Comm comm = solver->space->mesh->comm;
   Peak peak = fastest_here(solver);
   struct {
@@ -54,8 +54,9 @@ void blow_up_locate(const Solver *solver, Error *error) {
   MPI_Comm_rank(comm, &fastest.rank);
   MPI_Allreduce(MPI_IN_PLACE, &fastest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm);
   MPI_Bcast(&peak, sizeof peak, MPI_BYTE, fastest.rank, comm);
-  extend_message(error, memory_format(": the speed is %.3g at (%.6g, %.6g, %.6g)", peak.speed,
-                                      peak.position[0], peak.position[1], peak.position[2]));
+  extend_message(error,
+                 memory_format(". The greatest speed is %.3g, at (%.6g, %.6g, %.6g)", peak.speed,
+                               peak.position[0], peak.position[1], peak.position[2]));
 }
 
 void blow_up_report(const Simulation *simulation, const char *directory, const Moment *moment,
@@ -63,6 +64,8 @@ void blow_up_report(const Simulation *simulation, const char *directory, const M
   error_prefix(error, "step %ld, t = %.10g: ", moment->step, moment->time);
   if (error->status != STATUS_DIVERGED)
     return;
+  if (!strstr(error->message, " at ("))
+    add_position(simulation->solver, error);
   char *path = memory_format("%s/blow_up.vtu", directory);
   const VtuSource source = {simulation->solver, NULL, simulation->space->degree};
   Error failure = {0};

@@ -22,9 +22,7 @@ static bool take_step(Recorder *recorder, Clock *clock, Error *error) {
   recorder_charge(recorder, COST_SOLVE, start);
   if (advanced)
     clock->now = next;
-  else if (!planned)
-    blow_up_locate(solver, error);
-  if (!advanced)
+  else
     blow_up_report(recorder->simulation, recorder->directory, planned ? &next : &clock->now, error);
   return advanced;
 }

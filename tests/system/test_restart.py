@@ -53,8 +53,8 @@ def test_a_later_end_and_other_degrees(whorl, model):
     energy = support.read_history(folder)["kinetic_energy"]
     straight = support.read_history(whorl.folder / "straight")["kinetic_energy"]
     assert energy[:9] == pytest.approx(straight[:9], rel=1e-12)
-    # The energy falls by 3e-4 of itself in each step.
-    assert energy == pytest.approx(straight, rel=3e-5)
+    # Degree 3 misses 1e-3 of the energy here, and a step takes away 3e-4.
+    assert energy == pytest.approx(straight, rel=1e-4)
 
 
 def test_columns_may_come_and_go(whorl):
