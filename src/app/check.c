@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "app/actions.h"
-#include "app/capacity.h"
 #include "app/clock.h"
 #include "app/console.h"
 #include "app/simulation.h"
@@ -86,15 +85,17 @@ static bool describe_steps(const Simulation *simulation, Error *error) {
     console_say("steps = %.0f", clock.schedule.count);
   } else {
     console_say("step size = %.12g at first, then adaptive", first.dt);
-    console_say("steps = about %.0f at that size", ceil(rules->end / first.dt));
+    const double local = fmin(simulation->solver->methods->local_step(simulation->solver),
+                              rules->max_step > 0 ? rules->max_step : INFINITY);
+    if (local < rules->end)
+      console_say("steps = about %.0f, if the speeds stay as they are", ceil(rules->end / local));
   }
   return true;
 }
 
-static bool describe_size(const Case *setup, Error *error) {
-  Demand demand;
-  if (!capacity_estimate(setup, MPI_COMM_WORLD, &demand, error))
-    return false;
+static void describe_size(const Simulation *simulation) {
+  const Case *setup = simulation->setup;
+  const Demand demand = simulation->demand;
   int ranks;
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   const double pressures = demand.cells * pow(setup->space.degree, 3);
@@ -106,14 +107,15 @@ static bool describe_size(const Case *setup, Error *error) {
   console_say("memory = about %s, and %s for each further rank",
               console_bytes(demand.shared_bytes + ranks * demand.rank_bytes).text,
               console_bytes(demand.rank_bytes).text);
-  return true;
 }
 
 static bool check_case(Simulation *simulation, const Arguments *arguments, Error *error) {
   if (!simulation_load(simulation, arguments->operands.items[0],
                        arguments_values(arguments, "--set"),
-                       arguments_values(arguments, "--script"), error) ||
-      !describe_size(simulation->setup, error) || !simulation_build(simulation, error))
+                       arguments_values(arguments, "--script"), error))
+    return false;
+  describe_size(simulation);
+  if (!simulation_build(simulation, error))
     return false;
   if (describe_mesh(simulation->mesh))
     warn_of_uniform_flow(simulation);

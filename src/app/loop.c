@@ -71,7 +71,7 @@ static Reason reason_for(unsigned stops) {
 
 static bool conclude(Recorder *recorder, const Clock *clock, unsigned stops, Error *error) {
   const Moment *now = &clock->now;
-  if (!recorder_checkpoint(recorder, clock, error) || !recorder_lines(recorder, error))
+  if (!recorder_lines(recorder, error) || !recorder_checkpoint(recorder, clock, error))
     return false;
   Summary summary = recorder_summary(recorder, now);
   summary.status = now->last ? "finished" : "stopped";

@@ -1,6 +1,7 @@
 // The program: finds the command, starts MPI if that needs it, and turns an error into a status.
 #include <p8est.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "app/actions.h"
 #include "app/console.h"
@@ -51,15 +52,6 @@ static const Handler *find_handler(const char *name) {
   return NULL;
 }
 
-static void run_out_of_memory(size_t bytes) {
-  Error error = {0};
-  error_record(&error, STATUS_SYSTEM,
-               "out of memory, with %s in use and %s more needed. Use fewer cells, a lower "
-               "degree, or more machines",
-               console_bytes((double)memory_peak()).text, console_bytes((double)bytes).text);
-  console_abort(&error);
-}
-
 // As the launcher tells it, before MPI has started.
 static int launched_rank(void) {
   static const char *const NAMES[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"};
@@ -71,10 +63,25 @@ static int launched_rank(void) {
   return 0;
 }
 
+// Ranks tend to run out together. The others hold back, so that rank 0 ends the job with one
+// message.
+static void run_out_of_memory(size_t bytes) {
+  for (unsigned left = launched_rank() ? 5 : 0; left > 0;)
+    left = sleep(left);
+  Error error = {0};
+  error_record(&error, STATUS_SYSTEM,
+               "out of memory, with %s in use and %s more needed. Use fewer cells, a lower "
+               "degree, or more machines",
+               console_bytes((double)memory_peak()).text, console_bytes((double)bytes).text);
+  console_abort(&error);
+}
+
 static void start_mpi(void) {
   checkpoint_prepare();
   // Without mpirun, Open MPI would start a daemon that only spawning needs.
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // Its search for graphics cards would knock at every X display, and print each refusal.
+  setenv("HWLOC_COMPONENTS", "-gl", 0);
   int provided, rank;
   MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);

@@ -1,6 +1,6 @@
 // whorl attach, detach and stop.
+#include <math.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include "app/actions.h"
 #include "app/console.h"
@@ -45,8 +45,5 @@ bool action_stop(const Arguments *arguments, Error *error) {
   if (!has_run(directory, "", error) || !control_request_stop(directory, error))
     return false;
   console_say("The run in %s will checkpoint and stop at its next step.", directory);
-  const struct timespec pause = {.tv_nsec = 100000000};
-  while (arguments_value(arguments, "--wait") && lock_is_held(directory))
-    nanosleep(&pause, NULL);
-  return true;
+  return !arguments_value(arguments, "--wait") || lock_wait(directory, INFINITY);
 }

@@ -10,6 +10,9 @@
 #include "output/lock.h"
 #include "output/results.h"
 
+// Ranks outlive a killed mpirun by a second or so.
+static const double DYING_SECONDS = 2.5;
+
 typedef struct {
   bool restart, overwrite;
   double wall_time; // seconds; 0 for no limit
@@ -44,10 +47,10 @@ static bool claim_on_leader(Run *run, Error *error) {
                      directory);
   if (!files_make_folder(directory, error))
     return false;
-  if (!lock_is_held(directory))
+  if (lock_wait(directory, DYING_SECONDS))
     control_forget_stop(directory);
   run->lock = lock_take(directory, error);
-  if (!run->lock || !results_spare_users_case(directory, error))
+  if (!run->lock || !results_spare_foreign(directory, error))
     return false;
   return run->restart || run->overwrite || !results_exist(directory) ||
          error_set(error, STATUS_INPUT,

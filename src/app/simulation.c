@@ -1,6 +1,5 @@
 #include "app/simulation.h"
 
-#include "app/capacity.h"
 #include "app/console.h"
 #include "app/control.h"
 #include "app/models.h"
@@ -18,14 +17,13 @@ bool simulation_load(Simulation *simulation, const char *name, Words settings, W
   if (error_agree(error, MPI_COMM_WORLD))
     simulation->setup = case_load(path, &overrides, MPI_COMM_WORLD, error);
   free(path);
-  return simulation->setup != NULL;
+  return simulation->setup &&
+         capacity_estimate(simulation->setup, MPI_COMM_WORLD, &simulation->demand, error);
 }
 
 bool simulation_build(Simulation *simulation, Error *error) {
   const Case *setup = simulation->setup;
-  Demand demand;
-  if (!capacity_estimate(setup, MPI_COMM_WORLD, &demand, error) ||
-      !capacity_admit(&demand, MPI_COMM_WORLD, error))
+  if (!capacity_admit(&simulation->demand, MPI_COMM_WORLD, error))
     return false;
   simulation->mesh = mesh_create(setup, MPI_COMM_WORLD, error);
   if (!simulation->mesh)

@@ -4,19 +4,20 @@
 
 #include "analysis/analysis.h"
 #include "app/arguments.h"
-#include "input/case.h"
+#include "app/capacity.h"
 #include "insitu/insitu.h"
 
 // Start from {0}.
 typedef struct {
   Case *setup;
+  Demand demand;
   Mesh *mesh;
   Space *space;
   Solver *solver;
   Analysis *analysis;
 } Simulation;
 
-// Reads a case, given as a path or as an installed one's name.
+// Reads a case, given as a path or as an installed one's name, and estimates its demand.
 bool simulation_load(Simulation *simulation, const char *name, Words settings, Words scripts,
                      Error *error);
 

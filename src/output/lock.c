@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/timer.h"
 #include "output/files.h"
 
 // A lock on the open file, rather than on the process, survives a close() of the same file
@@ -94,4 +95,15 @@ bool lock_is_held(const char *directory) {
   const bool held = fcntl(file, F_OFD_GETLK, &whole) != 0 || whole.l_type != F_UNLCK;
   close(file);
   return held;
+}
+
+bool lock_wait(const char *directory, double seconds) {
+  const struct timespec pause = {.tv_nsec = 50000000};
+  const double deadline = timer_now() + seconds;
+  while (lock_is_held(directory)) {
+    if (timer_now() > deadline)
+      return false;
+    nanosleep(&pause, NULL);
+  }
+  return true;
 }

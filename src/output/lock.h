@@ -13,4 +13,7 @@ void lock_release(Lock *lock);
 // Whether a run is alive in the directory.
 bool lock_is_held(const char *directory);
 
+// Waits until none is, for at most this long. Returns whether none is.
+bool lock_wait(const char *directory, double seconds);
+
 #endif

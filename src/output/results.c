@@ -17,20 +17,22 @@ static const char *const FILES[] = {"history.csv", "spectrum.csv", "statistics.c
                                     "report.html", "summary.json", "case.ini",       NULL};
 static const char *const FOLDERS[] = {"checkpoint", "fields", "lines", "frames", NULL};
 
-static bool holds_any(const char *directory, const char *const *names) {
-  bool holds = false;
-  for (; !holds && *names; names++) {
+// The first of the names that is a file, or a folder with something in it. NULL if none is.
+static const char *first_held(const char *directory, const char *const *names) {
+  for (; *names; names++) {
     char *path = memory_format("%s/%s", directory, *names);
     char **inside = files_list(path);
-    holds = files_is_folder(path) ? *inside != NULL : files_exists(path);
+    const bool held = files_is_folder(path) ? *inside != NULL : files_exists(path);
     files_free_list(inside);
     free(path);
+    if (held)
+      return *names;
   }
-  return holds;
+  return NULL;
 }
 
 bool results_exist(const char *directory) {
-  return holds_any(directory, FILES) || holds_any(directory, FOLDERS);
+  return first_held(directory, FILES) || first_held(directory, FOLDERS);
 }
 
 // NULL if there is none.
@@ -42,14 +44,21 @@ static char *read_case(const char *directory) {
   return text;
 }
 
-bool results_spare_users_case(const char *directory, Error *error) {
+// A run writes its case first of all, and --overwrite removes it last.
+bool results_spare_foreign(const char *directory, Error *error) {
+  static const char *const CHECKPOINTS[] = {"checkpoint", NULL};
   char *text = read_case(directory);
-  const bool foreign = text && *text && strncmp(text, CASE_MARK, strlen(CASE_MARK) - 1) != 0;
+  const char *foreign = NULL;
+  if (text && *text && strncmp(text, CASE_MARK, strlen(CASE_MARK) - 1) != 0)
+    foreign = "case.ini";
+  else if (!text && !first_held(directory, CHECKPOINTS))
+    foreign = first_held(directory, FILES);
   free(text);
-  return !foreign || error_set(error, STATUS_INPUT,
-                               "%s/case.ini was not written by a run, which would replace it. "
-                               "Choose another directory with --output",
-                               directory);
+  return !foreign ||
+         error_set(error, STATUS_INPUT,
+                   "%s/%s is not part of a run, and this one would replace it. Move it, "
+                   "or choose another directory with --output",
+                   directory, foreign);
 }
 
 bool results_write_case(const char *directory, const Case *setup, Error *error) {

@@ -8,8 +8,8 @@
 // Whether the directory holds anything that a run would write over.
 bool results_exist(const char *directory);
 
-// Refuses a directory whose case.ini is not one that a run wrote.
-bool results_spare_users_case(const char *directory, Error *error);
+// Refuses a directory in which files of a run's names were written by something else.
+bool results_spare_foreign(const char *directory, Error *error);
 
 bool results_write_case(const char *directory, const Case *setup, Error *error);
 

@@ -6,6 +6,7 @@ import re
 
 import pytest
 
+import msh_files
 import runs
 import support
 
@@ -43,6 +44,7 @@ def test_help_and_version(whorl):
     ("run tiny.ini --set space.degre=2", "degre"),
     ("run tiny.ini --set initial.pressure=1/(x-x)", "initial.pressure"),
     ("run tiny.ini --script nothing", "nothing"),
+    ("check tiny.ini --set mesh.periodic=none --set mesh.map_x=2*x", "tiny.ini"),
     ("render .", "--script is missing"),
     ("render . --script slice", "holds no run"),
     ("stop .", "no run is using"),
@@ -61,10 +63,6 @@ def test_many_ranks_print_one_error(whorl, words):
 
 
 def test_check_reports_and_writes_nothing(whorl):
-    result = whorl("check", runs.write_case(whorl), ranks=2, settings={
-        "mesh.periodic": "x, z", "boundary default.type": "wall", "spectrum.every": 0,
-    }, status=2)
-    assert "spectrum" in runs.error_of(result)
     result = whorl("check", "taylor_green", ranks=2, settings={
         **NO_VIEWS, "flow.model": "compressible", "space.degree": 3, "mesh.cells": "3, 2, 1",
         "mesh.periodic": "x, z", "boundary default.type": "wall"})
@@ -74,7 +72,17 @@ def test_check_reports_and_writes_nothing(whorl):
     assert reported(result, "worst aspect ratio") == 3
     assert "boundary y_min: 3 faces, area 39.4784176044, wall" in result.stdout
     assert "warning" not in result.output
-    assert os.listdir(whorl.folder) == ["tiny.ini"]
+    assert not os.listdir(whorl.folder)
+
+
+def test_check_describes_a_bare_mesh(whorl):
+    msh_files.write_box(whorl.folder / "Box.MSH", cells=(2, 1, 1), lower=(0, 0, 0), upper=(1, 2, 3))
+    result = whorl("check", "Box.MSH")
+    assert "volume = 6.00000000000\n" in result.stdout
+    sections = result.stdout[result.stdout.index("#"):]
+    case = whorl.write("box.ini", "[mesh]\ntype = gmsh\nfile = Box.MSH\n[flow]\nviscosity = 1\n"
+                       f"[time]\nend = 1\n{sections}")
+    assert whorl("check", case).stdout.count(", wall\n") == 6
 
 
 def steps_at_level(whorl, level, settings):

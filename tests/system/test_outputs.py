@@ -70,11 +70,12 @@ def test_results_are_replaced_only_on_request(whorl):
         [*own, "case.ini", "checkpoint/step_00000000.h5", "history.csv", "summary.json"])
 
 
-def test_a_users_own_case_ini_is_never_replaced(whorl):
-    case = runs.write_case(whorl).rename(whorl.folder / "case.ini")
+@pytest.mark.parametrize("name", ["case.ini", "history.csv", "report.html"])
+def test_a_users_own_file_is_never_replaced(whorl, name):
+    case = runs.write_case(whorl).rename(whorl.folder / name)
     before = runs.contents(whorl.folder)
     for flag in ("--overwrite", "--restart"):
-        assert "case.ini" in runs.error_of(whorl("run", case, "--output", ".", flag, status=2))
+        assert name in runs.error_of(whorl("run", case, "--output", ".", flag, status=2))
     assert runs.contents(whorl.folder) == before
 
 

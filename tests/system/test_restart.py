@@ -57,6 +57,18 @@ def test_a_later_end_and_other_degrees(whorl, model):
     assert energy == pytest.approx(straight, rel=1e-4)
 
 
+@pytest.mark.parametrize("orders", [(2, 3), (3, 1)])
+def test_another_order_in_time(whorl, orders):
+    case = runs.write_case(whorl, "incompressible")
+    whorl("run", case, "--output", "straight", settings={"time.step": 0.01, "time.end": 0.1})
+    for end, order in zip((0.05, 0.1), orders):
+        whorl("run", case, "--restart",
+              settings={"time.step": 0.01, "time.end": end, "incompressible.order": order})
+    energy, straight = (support.read_history(whorl.folder / name)["kinetic_energy"]
+                        for name in ("tiny.out", "straight"))
+    assert energy == pytest.approx(straight, rel=1e-3)
+
+
 def test_columns_may_come_and_go(whorl):
     case = runs.write_case(whorl)
     for settings in ({}, {"probe late.at": "0.3, 0.4, 0.5"}, {}):
@@ -138,7 +150,7 @@ def test_frames_are_made_again_and_render_uses_the_checkpoint(whorl):
     step, time, fastest = map(float, (folder / "peek.txt").read_text().split())
     assert (step, time) == (5, 0.1) and fastest > 1e-3
     after = runs.contents(folder)
-    assert after.items() >= before.items() and "render/slice.png" in after
+    assert after.items() >= before.items() and "render/slice_00000005.png" in after
 
 
 def documented_checksum(dataset):
