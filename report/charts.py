@@ -119,8 +119,8 @@ def spectrum_chart(title: str, curves: list[Curve]) -> Chart:
     chart = Chart(title, "wavenumber κ", "E(κ)", curves, log_x=True, log_y=True)
     top = max(float(numpy.max(curve.y, initial=0)) for curve in curves)
     if 0 < top < 1e100:
-        bottom = min(float(numpy.min(curve.y, where=curve.y > 0, initial=top)) for curve in curves)
-        chart.y_range = (max(bottom / 2, top * 1e-9), top * 5)
+        for curve in curves:  # shells that symmetry keeps empty hold only noise
+            curve.y = numpy.where(curve.y > 1e-7 * top, curve.y, numpy.nan)
         ends = numpy.array([2 * curves[-1].x[0], curves[-1].x[-1] / 2])
         if ends[1] > ends[0]:
             curves.append(Curve("slope −5/3", ends, top * (ends / ends[0]) ** (-5 / 3), style="--"))
@@ -129,7 +129,7 @@ def spectrum_chart(title: str, curves: list[Curve]) -> Chart:
 
 def spectrum_at(run: Run, time: float, label: str, tint: str) -> Curve:
     rows = (run.spectrum["time"] == time) & (run.spectrum["wavenumber"] > 0)
-    return Curve(label, run.spectrum["wavenumber"][rows], run.spectrum["energy"][rows], tint)
+    return Curve(label, run.spectrum["wavenumber"][rows], run.spectrum["energy"][rows], tint, ".-")
 
 
 def spectra(runs: Sequence[Run]) -> list[Chart]:

@@ -42,15 +42,30 @@ def describe(runner: Runner, runs: Sequence[Run], re_tau: int) -> list[Block]:
     return [*sections.channel_figures(runs, references), *charts.profiles(runs, references), costs]
 
 
+def acceleration(run: Run) -> float:
+    """The mean rate of change of the bulk velocity during the averaging."""
+    time, bulk = run.history["time"], run.history["bulk_u"]
+    duration = run.statistics["duration"][0]
+    return float((bulk[-1] - numpy.interp(time[-1] - duration, time, bulk)) / duration)
+
+
 def low_reynolds(runner: Runner) -> Findings:
-    runs = [runner.run(model, "channel_180", settings(runner, model, 40, 40)) for model in MODELS]
-    found = Findings(blocks=[f"Compared with the DNS of {MOSER}.", *describe(runner, runs, 180)])
+    runs = [runner.run(model, "channel_180", {**settings(runner, model, 30, 40),
+                                              "constants.start_speed": 1.2}) for model in MODELS]
+    found = Findings(blocks=[
+        f"Compared with the DNS of {MOSER}. To settle sooner than in the paper, the flow starts "
+        "at a bulk velocity of 14.9 rather than 11.8. It counts as settled if its acceleration "
+        "takes up at most 2 % of the force.", *describe(runner, runs, 180)])
     for run in runs:
         table, length = run.statistics, flow_throughs(run.statistics["duration"][0], 180)
         found.checks.append(Check(f"{run.label}: flow-through times averaged", f"{length:.3g}",
                                   "at least 30", bool(length >= 30)))
-        found.at_most(f"{run.label}: total shear stress off −y by",
-                      numpy.max(numpy.abs(table["shear_total"] + table["position"])), 0.05)
+        found.at_most(f"{run.label}: acceleration while averaging", abs(acceleration(run)), 0.02)
+        # The walls hold the fluid only weakly, so the slope at them misses part of the stress.
+        departure = numpy.abs(table["shear_total"] + table["position"])
+        found.at_most(f"{run.label}: total shear stress off −y by", numpy.max(departure), 0.05)
+        found.at_most(f"{run.label}: the same beyond one wall unit",
+                      numpy.max(departure[table["y_plus"] > 1]), 0.05)
         found.within_share(f"{run.label}: bulk velocity",
                            measures.mean(table["u"], table["position"]), MOSER_BULK, 0.05)
         found.within_share(f"{run.label}: peak of u′",
