@@ -6,7 +6,9 @@ from whorl_view import INK, View
 
 view = View(field="velocity")
 view.show(view.grid, Ambient=0.35, Diffuse=0.7)
-view.show_lines(view.cell_edges(), INK)
+edges = view.show_lines(view.cell_edges(), INK)
+# A little towards the camera, so that the surface does not swallow them.
+edges.Position = list(0.002 * view.diagonal * view.toward_camera)
 
 
 def catalyst_execute(info: Any) -> None:

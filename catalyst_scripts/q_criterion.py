@@ -7,8 +7,9 @@ from paraview.simple import Contour
 from whorl_view import TITLES, View
 
 view = View(field="q_criterion", color="velocity", colormap="turbo")
-surface = Contour(registrationName=view.named("surface"), Input=view.grid,
-                  ContourBy=("POINTS", view.field), ComputeNormals=1)
+# The contour is twice as fast if it need not pass on its own field.
+surface = Contour(registrationName=view.named("surface"), Input=view.grid, ComputeNormals=1,
+                  ContourBy=("POINTS", view.field), ComputeScalars=int(view.color == view.field))
 view.show(surface, Ambient=0.12, Specular=0.35, SpecularPower=40)
 view.show_outline()
 

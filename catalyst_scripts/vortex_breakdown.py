@@ -27,14 +27,14 @@ view.show_lines(lines, (0.1, 0.1, 0.14))
 
 # The flow also returns along the side wall, so only the core counts.
 reversal = Contour(registrationName=view.named("reversal"), Input=view.grid, ComputeNormals=1,
-                   ContourBy=("POINTS", view.field),
+                   ContourBy=("POINTS", view.field), ComputeScalars=0,
                    Isosurfaces=[view.option("level", -1e-4 * view.option("max_velocity"))])
 bubbles = Clip(registrationName=view.named("bubbles"), Input=reversal, ClipType="Cylinder")
 bubbles.ClipType.Center, bubbles.ClipType.Axis = list(axis), [0, 0, 1]
 bubbles.ClipType.Radius = 0.4 * radius
 view.show(bubbles, BUBBLE, Ambient=0.2, Specular=0.4, SpecularPower=40)
 view.show_outline(INK)
-view.look_from((0, -1, 0.16))
+view.look_from((0, -1, 0.3))
 
 
 def stream_function() -> Any:

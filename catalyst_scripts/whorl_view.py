@@ -47,6 +47,7 @@ class View:
         self.size = [int(length) for length in self.option("size", (1280, 720))]
         self.render_view = self._new_render_view()
         self.colors = self._new_colors(colormap)
+        self.toward_camera = numpy.zeros(3)
         self._bar: Any = None
         self._caption = self._new_caption()
         self.look_from(self._default_direction())
@@ -146,6 +147,7 @@ class View:
             array = numpy_to_vtk(rows, deep=True)
             array.SetName(name)
             image.GetPointData().AddArray(array)
+            image.GetPointData().SetActiveScalars(name)
         source.GetClientSideObject().SetOutput(image)
         source.WholeExtent = lattice.GetExtent()
         source.SMProxy.MarkModified(source.SMProxy)
@@ -231,7 +233,8 @@ class View:
     def show_outline(self, color: Sequence[float] = FAINT_INK) -> Any:
         """Draws the sharp rims of the domain: a box's edges, or a cylinder's two circles."""
         edges = shapes.lone_edges(shapes.cell_edges(self._data, self._feed.degree), self.diagonal)
-        return self.show_lines(self.source("outline", shapes.polylines(edges)), color)
+        return self.show_lines(self.source("outline", shapes.polylines(shapes.refined(edges))),
+                               color)
 
     # The camera. It depends on the domain alone, so it never moves.
 
@@ -246,6 +249,7 @@ class View:
         focus = numpy.array(self.option("focus", self.center))
         position = self.option("camera")
         toward = _unit(direction if position is None else position - focus, "camera", "the focus")
+        self.toward_camera = toward
         upright = (0, 1, 0) if abs(toward[2]) > 0.8 else (0, 0, 1)
         right = _unit(numpy.cross(self.option("up", upright), toward), "up", "the line of sight")
         up = numpy.cross(toward, right)

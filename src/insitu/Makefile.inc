@@ -14,6 +14,8 @@ libwhorl_a_SOURCES += src/insitu/insitu.h src/insitu/backend.h \
   src/insitu/views.c src/insitu/views.h \
   src/insitu/watchdog.c src/insitu/watchdog.h
 
+unit_tests += tests/unit/test_join
+
 insitu_package = src/insitu/whorl_insitu/__init__.py src/insitu/whorl_insitu/feed.py \
   src/insitu/whorl_insitu/host.py src/insitu/whorl_insitu/live.py \
   src/insitu/whorl_insitu/proxies.py src/insitu/whorl_insitu/script.py \

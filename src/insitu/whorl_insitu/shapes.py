@@ -55,6 +55,14 @@ def lone_edges(edges: Any, size: float) -> Any:
     return edges[numpy.isin(own, candidates[ranks.total(count(candidates)) == 1])]
 
 
+def refined(edges: Any) -> Any:
+    """The same polynomial curves through four times as many points."""
+    degree = edges.shape[1] - 1
+    coarse, fine = (numpy.polynomial.chebyshev.chebvander(numpy.linspace(-1, 1, count + 1), degree)
+                    for count in (degree, 4 * degree))
+    return fine @ numpy.linalg.inv(coarse) @ edges
+
+
 def lattice(lower: Sequence[float], upper: Sequence[float], counts: Sequence[int]) -> Any:
     """A vtkImageData with so many points along each axis."""
     image = vtkImageData()

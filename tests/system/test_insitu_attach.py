@@ -1,0 +1,126 @@
+"""Views that come and go during a run."""
+import os
+import re
+import stat
+
+import pytest
+
+import support
+from insitu_support import (ENDLESS, frames, line_of, notes, pixels, start_endless, stop,
+                            write_script)
+
+pytestmark = pytest.mark.paraview
+
+NOTING = """
+    import time
+    def catalyst_execute(info):
+        note("mine", "{}", info.timestep)
+        time.sleep(0.02)
+"""
+
+
+def test_attach_replace_and_detach(whorl):
+    out = whorl.folder / "out"
+    run = start_endless(whorl, ranks=2, settings={"view slice.size": "160, 90",
+                                                  "view mine.every": 1})
+    assert stat.S_IMODE((out / "views").stat().st_mode) == 0o700
+
+    reply = whorl("attach", "out", "slice").stdout
+    step = int(re.search(r"Attached the view 'slice' at step (\d+)", reply)[1])
+    assert pixels(frames(out, "slice")[step]).shape == (90, 160, 3)
+
+    whorl("attach", "out", write_script(whorl, "mine.py", NOTING.format("first")))
+    assert "nowhere" in whorl("attach", "out", "nowhere.py", status=2).stderr
+    for broken in ("def (:  # here", "def catalyst_execute(info):\n    rank and 1 / 0  # here"):
+        script = write_script(whorl, "mine.py", broken)
+        assert line_of(script, "# here") in whorl("attach", "out", script, status=2).stderr
+    count = len(notes(out, "mine"))
+    run.wait_for(lambda: len(notes(out, "mine")) > count + 1, "the old view to go on")
+
+    reply = whorl("attach", "out", write_script(whorl, "mine.py", NOTING.format("second")))
+    assert "Replaced" in reply.stdout
+    reply = whorl("detach", "out", "mine.py").stdout
+    assert "slice" in whorl("detach", "out", "mine", status=2).stderr
+    stop(whorl, run)
+    calls = notes(out, "mine")
+    assert calls == notes(out, "mine", 1)
+    versions, steps = [call[0] for call in calls], [int(call[1]) for call in calls]
+    assert versions == sorted(versions) and set(versions) == {"first", "second"}
+    assert steps == list(range(steps[0], int(re.search(r"at step (\d+)", reply)[1])))
+
+    # The view that stayed attached comes back in the next job, and the other does not.
+    last = support.read_summary(out)["steps"] + 2
+    whorl("run", "endless.ini", "--output", "out", "--restart",
+          settings={"time.end": 0.01 * last, "view slice.size": "160, 90"})
+    assert list(frames(out, "slice")) == [step, last]
+    assert notes(out, "mine") == calls
+    assert "no run" in whorl("attach", "out", "slice", status=2).stderr.lower()
+
+
+def test_only_the_owner_s_own_requests_are_run(whorl):
+    out = whorl.folder / "out"
+    run = start_endless(whorl, settings={"catalyst.display": "none"})
+    (out / "views").chmod(0o777)
+    (out / "colorsys.py").write_text("open('ran.module', 'w')")
+
+    def leave(name, mode=0o600, owner=None):
+        draft = whorl.folder / name
+        draft.write_bytes(f"whorl view 1\0{name}\0/{name}.py\0open('ran.{name}', 'w')".encode())
+        draft.chmod(mode)
+        if owner is not None:
+            os.chown(draft, owner, -1)
+        return draft
+
+    leave("writable", 0o660).rename(out / "views/request.1")
+    (out / "views/request.2").symlink_to(leave("linked"))
+    if os.geteuid() == 0:
+        leave("foreign", owner=12345).rename(out / "views/request.3")
+    leave("own").rename(out / "views/request.4")
+    whorl("attach", "out", whorl.write("imports.py", "import colorsys"))
+    if os.geteuid() == 0:
+        os.chown(out / "views", 12345, -1)
+        assert "only the run's owner" in whorl("attach", "out", "slice", status=2).stderr
+    assert stop(whorl, run).output.count("Ignoring") == 1
+    assert [path.name for path in out.glob("ran.*")] == ["ran.own"]
+
+
+MEASURING = """
+    import os
+    def catalyst_execute(info):
+        with open("/proc/self/statm") as file:
+            note("memory", file.read().split()[1], len(GetSources()), len(GetViews()))
+"""
+# WHORL_LONG_MEMORY_TEST=1 gives the full lengths.
+FRAMES, REPLACEMENTS = (300, 30) if os.environ.get("WHORL_LONG_MEMORY_TEST") else (40, 6)
+SIZE = "1280, 720" if FRAMES == 300 else "640, 360"
+
+
+def assert_flat(samples):
+    """As the test is short, growth must stay within its share of 5 % over 300 frames."""
+    first, last = samples[0], samples[-1]
+    assert first[1:] == last[1:]
+    assert support.SANITIZED or int(last[0]) / int(first[0]) - 1 < 0.05 * max(0.2, FRAMES / 300)
+
+
+def test_memory_is_flat_over_frames(whorl):
+    warm_up = 10
+    whorl("run", whorl.write("case.ini", ENDLESS), "--output", "out", "--script", "q_criterion",
+          "--script", write_script(whorl, "measure.py", MEASURING),
+          settings={"time.end": 0.01 * (warm_up + FRAMES), "catalyst.every": 1,
+                    "catalyst.degree": 15, "view q_criterion.field": "velocity_x",
+                    "view q_criterion.size": SIZE})
+    assert len(frames(whorl.folder / "out", "q_criterion")) == warm_up + FRAMES + 1
+    assert_flat(notes(whorl.folder / "out", "memory")[warm_up:])
+
+
+def test_memory_is_flat_over_replacements(whorl):
+    warm_up = 3
+    run = start_endless(whorl, settings={"catalyst.degree": 15, "view q_criterion.size": SIZE,
+                                         "view q_criterion.field": "velocity_x"})
+    measure = write_script(whorl, "measure.py", MEASURING)
+    for count in range(1, warm_up + REPLACEMENTS + 1):
+        whorl("attach", "out", "q_criterion")
+        if count in (warm_up, warm_up + REPLACEMENTS):
+            whorl("attach", "out", measure)
+    stop(whorl, run)
+    assert_flat(notes(whorl.folder / "out", "memory"))

@@ -1,0 +1,112 @@
+"""A real ParaView viewer, under pvpython, watches a run."""
+import json
+import re
+import signal
+import socket
+import subprocess
+from pathlib import Path
+
+import numpy
+import pytest
+
+import support
+from insitu_support import start_endless, stop, write_script
+
+pytestmark = pytest.mark.paraview
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def watch(whorl, port, *sources):
+    """Starts a viewer, and returns it with the first data that it gets."""
+    viewer = support.Process(["pvpython", "--no-mpi", Path(__file__).with_name("live_viewer.py"),
+                              port, *sources], stdin=subprocess.PIPE, bufsize=0)
+    whorl.processes.append(viewer)
+    viewer.wait_for(lambda: "received" in viewer.output, "data")
+    return viewer, json.loads(re.search(r"^data (.*)$", viewer.output, re.MULTILINE)[1])
+
+
+def steps(viewer):
+    return [int(step) for step in re.findall(r"^step (\d+)$", viewer.output, re.MULTILINE)]
+
+
+def wait_for_log(run, text, count=1):
+    run.wait_for(lambda: run.output.count(text) >= count, f"'{text}' in the log")
+
+
+def assert_shear_flow(data):
+    expected = numpy.array(data["points"])[:, [1]] * (1, 0, 0)
+    assert numpy.array(data["arrays"]["velocity"]) == pytest.approx(expected, abs=1e-5)
+
+
+def test_viewers_come_late_pause_and_are_killed(whorl):
+    port = free_port()
+    script = write_script(whorl, "half.py", """
+        grid = TrivialProducer(registrationName="grid")
+        speed = Calculator(Input=grid, Function="mag(velocity)", ResultArrayName="speed")
+        Contour(registrationName="half", Input=speed, ContourBy="speed", Isosurfaces=[0.3])
+    """)
+    run = start_endless(whorl, ranks=2, settings={
+        "catalyst.live": f"localhost:{port}", "catalyst.scripts": script,
+        "catalyst.display": "none", "catalyst.live_timeout": support.DEADLINE})
+    wait_for_log(run, f"dialling localhost:{port}")
+
+    first, data = watch(whorl, port, "grid", "half")
+    assert steps(first)[0] > 0
+    assert (data["grid"]["types"], data["grid"]["cells"]) == ([72], 4)
+    assert_shear_flow(data["grid"])
+    assert_shear_flow(data["half"])
+    points = numpy.array(data["half"]["points"])
+    assert points.min(axis=0) == pytest.approx([0, 0.3, 0], abs=1e-5)
+    assert points.max(axis=0) == pytest.approx([1, 0.3, 1], abs=1e-5)
+
+    first.popen.stdin.write(b"pause\n")
+    wait_for_log(run, "paused the run")
+    paused = int(re.search(r"paused the run at step (\d+)", run.output)[1])
+    first.wait_for(lambda: steps(first)[-1] == paused, "the paused step")
+    assert "goes on" not in run.output
+    first.popen.stdin.write(b"continue\n")
+    first.wait_for(lambda: steps(first)[-1] > paused, "a later step")
+
+    # The viewer outlives the filter that it is looking at.
+    whorl("attach", "out", script)
+    count = len(steps(first))
+    first.wait_for(lambda: len(steps(first)) > count + 1, "updates after the replacement")
+    first.kill()
+    wait_for_log(run, "the viewer left")
+
+    second, data = watch(whorl, port, "half")
+    assert_shear_flow(data["half"])
+    second.popen.stdin.write(b"pause\n")
+    wait_for_log(run, "paused the run", 2)
+    # A stop does not wait for the end of a pause.
+    result = stop(whorl, run)
+    assert result.stdout.count("a viewer connected") == 2
+    assert "dropped" not in result.stdout and not result.stderr
+
+
+def test_viewers_that_hold_the_run_are_dropped(whorl):
+    port = free_port()
+    run = start_endless(whorl, ranks=2, settings={"catalyst.live": f"localhost:{port}",
+                                                  "catalyst.live_timeout": 4})
+    frozen, data = watch(whorl, port, "grid")
+    assert_shear_flow(data["grid"])
+    assert not any("Xvfb" in Path(f"/proc/{member}/comm").read_text() for member in run.members())
+    frozen.send_signal(signal.SIGSTOP)
+    wait_for_log(run, "dropped the viewer")
+    frozen.kill()
+
+    pausing, _ = watch(whorl, port, "grid")
+    pausing.popen.stdin.write(b"pause\n")
+    wait_for_log(run, "dropped the viewer", 2)
+    pausing.kill()
+
+    # Like the end of a tunnel to a sleeping laptop, this takes the call and says nothing.
+    with socket.create_server(("127.0.0.1", port)):
+        wait_for_log(run, "it did not answer")
+        result = stop(whorl, run)
+    assert not result.stderr
