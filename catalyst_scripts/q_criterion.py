@@ -4,7 +4,7 @@ from typing import Any
 
 from paraview.simple import Contour
 
-from whorl_view import TITLES, View
+from whorl_view import View, title
 
 view = View(field="q_criterion", color="velocity", colormap="turbo")
 # The contour is twice as fast if it need not pass on its own field.
@@ -19,8 +19,9 @@ def automatic_level() -> float:
     level = view.quantile(view.field, 0.95)
     if view.field != "q_criterion":
         return level
-    # Where nothing turns, Q is only round-off.
-    return max(level, 1e-6 * float(view.option("max_velocity") / view.diagonal) ** 2)
+    # Where vortices fill less than that share, or there are none, the rest is only noise.
+    return max(level, 0.03 * view.quantile(view.field, 0.997),
+               1e-6 * float(view.option("max_velocity") / view.diagonal) ** 2)
 
 
 def catalyst_execute(info: Any) -> None:
@@ -28,4 +29,4 @@ def catalyst_execute(info: Any) -> None:
     if level is None:
         level = automatic_level()
     surface.Isosurfaces = [level]
-    view.save(f"{TITLES.get(view.field, view.field)} = {level:.3g}")
+    view.save(f"{title(view.field)} = {level:.3g}")

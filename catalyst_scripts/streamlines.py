@@ -12,7 +12,7 @@ lines = StreamTracerWithCustomSource(
     SeedSource=view.seeds(int(view.option("seeds", 100))), ComputeVorticity=0,
     MaximumStreamlineLength=0.5 * view.diagonal)
 tubes = Tube(registrationName=view.named("tubes"), Input=lines, NumberofSides=8,
-             Radius=0.002 * view.diagonal)
+             Radius=max(0.002, 1 / view.size[1]) * view.diagonal)
 view.show(tubes, Ambient=0.2, Specular=0.3, SpecularPower=40)
 view.show_outline()
 

@@ -16,7 +16,6 @@ from whorl_insitu.script import BadOption
 BACKGROUND = (0.055, 0.063, 0.09)
 INK = (0.92, 0.93, 0.96)
 FAINT_INK = (0.5, 0.53, 0.6)
-TITLES = {"velocity_magnitude": "speed", "q_criterion": "Q", "vorticity_magnitude": "vorticity"}
 COLORMAPS = {"viridis": "Viridis (matplotlib)", "inferno": "Inferno (matplotlib)",
              "magma": "Magma (matplotlib)", "plasma": "Plasma (matplotlib)"}
 VIEW_ANGLE = 24  # degrees, from the bottom of the image to the top
@@ -198,7 +197,7 @@ class View:
     def _show_bar(self) -> None:
         self._bar = self._bar or simple.GetScalarBar(self.colors, self.render_view)
         simple.SetProperties(
-            self._bar, Title=TITLES.get(self.color, self.color.replace("_", " ")), Visibility=1,
+            self._bar, Title=title(self.color).replace(" ", "\n"), Visibility=1,
             ComponentTitle="", TitleColor=INK, LabelColor=INK, HorizontalTitle=1,
             TitleFontSize=self._lettering(0.033), LabelFontSize=self._lettering(0.028),
             WindowLocation="Any Location", Position=(0.9, 0.25), ScalarBarLength=0.5,
@@ -311,6 +310,13 @@ class View:
             folder = "render" if self.option("single") else "frames"
             picture.write(folder, f"{self._script.name}_{self._feed.step:08d}.png",
                           picture.encode(image, time))
+
+
+def title(name: str) -> str:
+    """An array's name for a label."""
+    for long, short in (("velocity_magnitude", "speed"), ("_magnitude", ""), ("q_criterion", "Q")):
+        name = name.replace(long, short)
+    return name.replace("_", " ")
 
 
 def _unit(vector: Any, key: str, other: str) -> Any:

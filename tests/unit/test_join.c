@@ -4,7 +4,7 @@
 #include "analysis/sample.h"
 #include "base/memory.h"
 #include "insitu/join.h"
-#include "turned_mesh.h"
+#include "mesh/turned_mesh.h"
 
 enum { DEGREE = 3, N = DEGREE + 1, NODES = N * N * N, CELLS = 3, SIDE = CELLS * DEGREE + 1 };
 
