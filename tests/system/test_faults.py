@@ -19,25 +19,32 @@ def is_writing(folder):
     return any(folder.glob("*/*.part"))
 
 
+def await_moment(run, folder, kind, chance):
+    """Kind 0 comes at some row, 1 during a write, and 2 while a restart tidies the directory."""
+    rows = runs.rows_written(folder) + chance.randrange(5)
+    reached = [lambda: runs.rows_written(folder) > rows,
+               lambda: runs.rows_written(folder) > rows and is_writing(folder),
+               lambda: "tiny:" in run.output][kind]
+    while run.running() and not reached():
+        time.sleep(0.001)
+    time.sleep(0 if kind == 1 else chance.uniform(0, 0.01))
+
+
 @pytest.mark.parametrize("model", runs.MODELS)
 def test_kills_at_random_moments(whorl, model):
-    """Nearly all of this run's time goes into writing. Every other kill waits to see a draft."""
     case, folder = runs.write_case(whorl, model), whorl.folder / "tiny.out"
     settings = {"time.step": 0.002, "time.end": 0.002 * 12 * KILLS, "checkpoint.every": 2,
                 "fields.every": 3}
     whorl("run", case, "--output", "straight", ranks=2, settings=settings)
     chance = random.Random(1)
     for kill in range(KILLS):
-        rows = max(runs.rows_written(folder), 0) + chance.randrange(5) * (kill > 0)
         run = whorl.start("run", case, "--restart", ranks=2, settings=settings)
-        while run.running() and (runs.rows_written(folder) <= rows
-                                 or kill % 2 and not is_writing(folder)):
-            time.sleep(0.001)
+        await_moment(run, folder, kill % 3, chance)
         assert run.running() or run.wait()
-        time.sleep(chance.uniform(0, 0.005) * (1 - kill % 2))
         run.kill()
-        steps = support.read_history(folder)["step"]
-        assert list(steps) == list(range(len(steps)))
+        rows = runs.rows_written(folder)
+        print(f"kill {kill}: {rows} rows{', during a write' * is_writing(folder)}")
+        assert rows <= 0 or list(support.read_history(folder)["step"]) == list(range(rows))
     whorl("run", case, "--restart", ranks=2, settings=settings)
     runs.assert_same_results(folder, whorl.folder / "straight",
                              0 if model == "compressible" else 1e-9)
