@@ -87,11 +87,8 @@ def cavity(runner: Runner) -> Findings:
 def run_cylinder(runner: Runner, label: str, peak_speed: float,
                  more: Settings) -> tuple[Run, Array, Array]:
     """The run, and its coefficients of drag and lift."""
-    mesh: Settings = {"mesh.file": str(runner.mesh("cylinder"))}
-    depth = runner.check("cylinder", {**mesh, "space.degree": 2}, "volume") / CHANNEL_AREA
-    run = runner.run(label, "cylinder", shortened(runner, {
-        **mesh, "constants.u_max": peak_speed, "boundary cylinder.forces": "true",
-        "probe front.at": "0.15, 0.2, 0", "probe back.at": "0.25, 0.2, 0", **more}))
+    depth = runner.check("cylinder", {}, "volume") / CHANNEL_AREA
+    run = runner.run(label, "cylinder", shortened(runner, {"constants.u_max": peak_speed, **more}))
     scale = 0.5 * (2 * peak_speed / 3) ** 2 * DIAMETER * depth
     return run, run.history["cylinder.force_x"] / scale, run.history["cylinder.force_y"] / scale
 
@@ -108,7 +105,7 @@ def steady_cylinder(runner: Runner) -> Findings:
                              coefficient_chart("Drag", run, drag),
                              coefficient_chart("Lift", run, lift)])
     found.within_share("Drag coefficient", drag[-1], 5.57953523384, 0.001)
-    difference = run.history["front.p"][-1] - run.history["back.p"][-1]
+    difference = run.history["ahead.p"][-1] - run.history["behind.p"][-1]
     found.within_share("Pressure difference", difference, 0.11752016697, 0.001)
     return found
 

@@ -3,7 +3,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 import re
 import subprocess
 from dataclasses import dataclass, field
@@ -72,25 +71,15 @@ class Runner:
             raise failure(f"whorl check {case}", result.stdout + result.stderr)
         return float(found[1])
 
-    def mesh(self, name: str) -> Path:
-        """The mesh that Gmsh makes of a case's .geo file."""
-        source = CASES / f"{name}.geo"
-        mesh = self.folder / f"{name}-{hashlib.sha256(source.read_bytes()).hexdigest()[:6]}.msh"
-        draft, log = mesh.with_suffix(".part.msh"), mesh.with_suffix(".log")
-        if not mesh.exists():
-            if execute(["gmsh", "-3", str(source), "-o", str(draft)], log) != 0:
-                raise failure(f"gmsh {source.name}", log.read_text(errors="replace"))
-            draft.replace(mesh)
-        return mesh
-
     def folder_of(self, case: Path, settings: Settings) -> Path:
         """Equal runs share a folder, whichever study asks for them."""
         lines = [line for line in case.read_text().splitlines() if not line.startswith("#")]
-        kept = sorted((key, os.path.basename(value) if key == "mesh.file" else value)
-                      for key, value in ((key, str(value)) for key, value in settings.items())
+        kept = sorted((key, str(value)) for key, value in settings.items()
                       if key not in LENGTH_KEYS)
-        digest = hashlib.sha256(json.dumps([lines, kept]).encode()).hexdigest()[:8]
-        return self.folder / "runs" / f"{case.stem}-{digest}"
+        digest = hashlib.sha256(json.dumps([lines, kept]).encode())
+        if case.with_suffix(".msh").exists():
+            digest.update(case.with_suffix(".msh").read_bytes())
+        return self.folder / "runs" / f"{case.stem}-{digest.hexdigest()[:8]}"
 
     def attempt(self, label: str, case: str, settings: Settings) -> Run:
         """A run that has finished or has blown up: an earlier one, continued if need be."""

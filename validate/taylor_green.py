@@ -110,7 +110,7 @@ def peak(runner: Runner) -> Findings:
 def steps(runner: Runner) -> Findings:
     found = Findings(blocks=[
         f"The compressible runs of {paper.CREDIT}. The count depends on the mesh only through the "
-        "size of a cell, so `whorl check` is given a box of one such cell."])
+        "size of a cell, so it is taken for a box of one such cell."])
     rows = [(degree, first + index, count) for degree, (first, counts) in paper.STEPS.items()
             for index, count in enumerate(counts)]
     for degree, level, count in runner.size(rows, rows[:1]):
@@ -128,7 +128,7 @@ def work_rises(key: str, runs: Sequence[Run]) -> Check:
     systems = runs[0].names_in("iterations")
     work = [sum(run.number("iterations", name) for name in systems) if systems
             else run.number("steps") for run in runs]
-    return Check(f"{'Iterations per step' if systems else 'Steps'} as `{key}` falls",
+    return Check(f"{'Iterations per step' if systems else 'Steps'} as {key} falls",
                  ", ".join(f"{count:.5g}" for count in work), "rising",
                  bool(numpy.all(numpy.diff(work) > 0)))
 
