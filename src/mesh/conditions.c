@@ -6,6 +6,17 @@
 
 #include "base/memory.h"
 
+// A longer name gives way to its number in a section's header.
+enum { LONGEST_HEADER_NAME = 64 };
+
+char *mesh_boundary_header(const MeshBoundary *boundary) {
+  const char *name = boundary->name;
+  if (strchr(name, '"') || strlen(name) > LONGEST_HEADER_NAME)
+    return memory_format("[boundary %d]", boundary->number);
+  const char *quote = strpbrk(name, "#;]'") ? "\"" : "";
+  return memory_format("[boundary %s%s%s]", quote, name, quote);
+}
+
 static const CaseBoundary *default_condition(const Blocks *blocks) {
   return blocks->setup ? case_find_boundary(blocks->setup, "default") : NULL;
 }
@@ -161,14 +172,18 @@ static bool refuse_uncovered(const Blocks *blocks, int index, Error *error) {
                       patch->name, POINT_VALUES(at));
   if (strcasecmp(patch->name, "default") == 0)
     return error_set(error, STATUS_INPUT,
-                     "%s: %lld boundary faces are in no physical surface and have no condition, "
-                     "one at " POINT_FORMAT "; add a [boundary default] section with a type, or "
+                     "%s: boundary faces that are in no physical surface have no condition (%lld, "
+                     "one at " POINT_FORMAT "); add a [boundary default] section with a type, or "
                      "put them into a Physical Surface in Gmsh",
                      blocks->setup->path, count, POINT_VALUES(at));
-  return error_set(error, STATUS_INPUT,
-                   "%s: boundary '%s' has no condition (it has a face at " POINT_FORMAT "); add a "
-                   "[boundary %s] section with a type, or a [boundary default] section",
-                   blocks->setup->path, patch->name, POINT_VALUES(at), patch->name);
+  char *header =
+      mesh_boundary_header(&(MeshBoundary){.name = patch->name, .number = patch->number});
+  error_record(error, STATUS_INPUT,
+               "%s: boundary '%s' has no condition (it has a face at " POINT_FORMAT "); add a "
+               "%s section with a type, or a [boundary default] section",
+               blocks->setup->path, patch->name, POINT_VALUES(at), header);
+  free(header);
+  return false;
 }
 
 static bool complete_patch(Blocks *blocks, int index, Error *error) {

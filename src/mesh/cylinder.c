@@ -155,7 +155,7 @@ static bool join_cylinder(const Lattice lattices[2], Blocks *blocks, Error *erro
   blocks_add_patch(blocks, "bottom", 0);
   blocks_add_patch(blocks, "top", 0);
   blocks_add_patch(blocks, "side", 0);
-  bool periodic = blocks->setup->mesh.periodic[2];
+  bool periodic = false;
   if (!conditions_attach(blocks, error) || !conditions_pair(blocks, BOTTOM, TOP, &periodic, error))
     return false;
   const int none[2] = {-1, -1};

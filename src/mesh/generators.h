@@ -4,7 +4,7 @@
 
 #include "mesh/blocks.h"
 
-// The cell counts before mesh.refine. The rest of the estimate is left to the caller.
+// Before mesh.refine and the map, and without the degree.
 MeshEstimate box_estimate(const CaseMesh *mesh);
 MeshEstimate cylinder_estimate(const CaseMesh *mesh);
 

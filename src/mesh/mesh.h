@@ -90,6 +90,10 @@ static inline int mesh_child_position(GlobalIndex cell) {
   return (int)(cell % 8);
 }
 
+// The header of the section that names a boundary, such as "[boundary inlet]", in a form that the
+// case file reads back. The caller frees it.
+char *mesh_boundary_header(const MeshBoundary *boundary);
+
 // The rank that owns a cell.
 int mesh_owner(const Mesh *mesh, GlobalIndex cell);
 

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "input/text.h"
+
 enum { SURFACE = 2, AFFINE_ENTRIES = 16, MOST_GROUPS_OF_SURFACE = 256 };
 
 // How far from the identity the matrix of a shift may be.
@@ -38,14 +40,26 @@ static void read_format(Scanner *scanner, Msh *msh) {
     read_byte_order(scanner);
 }
 
+// Names are decoded as the case file is, so that the two match. A useless one leaves the number.
+static void add_name(Msh *msh, int physical, const char *bytes) {
+  int line;
+  char *name = text_decode(bytes, strlen(bytes), &line, &(Error){0});
+  if (name)
+    text_trim(name);
+  if (name && name[0] != '\0')
+    LIST_ADD(&msh->names, MshName) = (MshName){physical, name};
+  else
+    free(name);
+}
+
 static void read_names(Scanner *scanner, Msh *msh) {
   for (int64_t left = scanner_size(scanner); left > 0 && scanner_ok(scanner); left--) {
     const int dimension = scanner_int(scanner);
     const int physical = abs(scanner_int(scanner));
     char name[WORD_LENGTH];
     scanner_name(scanner, name);
-    if (dimension == SURFACE && physical != 0 && name[0] != '\0')
-      LIST_ADD(&msh->names, MshName) = (MshName){physical, memory_format("%s", name)};
+    if (dimension == SURFACE && physical != 0)
+      add_name(msh, physical, name);
   }
 }
 

@@ -79,8 +79,10 @@ void shape_sampler_tangents(ShapeSampler *sampler, const Stencil *const stencils
     evaluate(sampler, stencils, d, positions, sampler->tangents[d]);
 }
 
+// The count is odd, because a cell with one face turned half-way round is pinched only in the
+// middle.
 const Rule *shape_check_rule(int degree) {
-  return quadrature_lobatto(2 * degree + 2);
+  return quadrature_lobatto(degree < 2 ? 5 : 2 * degree + 1);
 }
 
 bool shape_sampler_is_positive(const ShapeSampler *sampler, int n) {

@@ -23,14 +23,15 @@ static bool check_size(const Case *setup, MeshEstimate estimate, MPI_Comm comm, 
   int ranks;
   MPI_Comm_size(comm, &ranks);
   refine_and_map(setup, &estimate);
+  const char *counts_key = setup->mesh.type == MESH_BOX ? "cells" : NULL;
   if (estimate.root_cells > MAX_BLOCKS)
-    return case_error(setup, "mesh", "cells", error,
+    return case_error(setup, "mesh", counts_key, error,
                       "%.3g cells are too many for an unrefined mesh; use counts that can all be "
                       "halved several times, or fewer cells",
                       estimate.root_cells);
   if (estimate.cells > (double)MAX_RANK_CELLS * ranks ||
       estimate.cells > ldexp(estimate.root_cells, 3 * MAX_LEVEL))
-    return case_error(setup, "mesh", setup->mesh.refine > 0 ? "refine" : "cells", error,
+    return case_error(setup, "mesh", setup->mesh.refine > 0 ? "refine" : counts_key, error,
                       "%.3g cells are too many for %d rank%s; use fewer cells or more ranks",
                       estimate.cells, ranks, ranks == 1 ? "" : "s");
   return true;

@@ -121,6 +121,7 @@ Mesh *turned_mesh_create(const Case *setup, unsigned seed, MPI_Comm comm, Error 
   Blocks *source = blocks_create(setup, comm, error);
   if (!source)
     return NULL;
+  // The cells to turn are those before refinement, and the map applies after turning.
   source->level -= setup->mesh.refine;
   source->setup = NULL;
   Mesh *original = mesh_from_blocks(source, MPI_COMM_SELF, error);
