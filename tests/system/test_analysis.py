@@ -86,3 +86,16 @@ def test_a_probe_outside_is_refused_once(whorl):
     line = case.read_text().split("\n").index("at = 1.5, 1.01, 0") + 1
     result = whorl("run", case, ranks=2, status=2)
     assert result.output.count(f"flow.ini:{line}: probe face.at: the point (1.5, 1.01, 0)") == 1
+
+
+def test_probes_and_forces_on_a_gmsh_cylinder(whorl):
+    """A pressure p = x pushes the cylinder upstream with its own volume."""
+    for ranks in (1, 3):
+        whorl("run", "cylinder", "--overwrite", ranks=ranks, settings={
+            "flow.model": "compressible", "space.degree": 3, "catalyst.scripts": "none",
+            "time.end": 0, "initial.velocity": "0, 0, 0", "initial.pressure": "x",
+            "probe slant.at": "0.2 + 0.05*cos(1), 0.2 + 0.05*sin(1), 0"})
+        history = support.read_history(whorl.folder / "cylinder.out")
+        assert history["ahead.p"][0] == pytest.approx(0.15, abs=1e-10)
+        assert history["slant.p"][0] == pytest.approx(0.2 + 0.05 * numpy.cos(1), abs=1e-6)
+        assert history["cylinder.force_x"][0] == pytest.approx(-numpy.pi * 0.05 ** 2 * 0.1, 1e-4)
