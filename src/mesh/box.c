@@ -13,7 +13,7 @@ typedef struct {
 static void place_box(void *data, LocalIndex block, const Grid *grid, Point *positions) {
   const Box *box = data;
   const int n = grid->count;
-  double coordinates[3][MAX_NODES];
+  double coordinates[3][MAX_NODES] = {0};
   for (int d = 0; d < 3; d++)
     for (int i = 0; i < n; i++) {
       const double share = (box->sites[block].index[d] + grid->points[d][i]) / box->counts[d];

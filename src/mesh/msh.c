@@ -18,16 +18,20 @@ static void read_byte_order(Scanner *scanner) {
     scanner_fail_damaged(scanner, "the mark of the byte order is missing");
 }
 
+static void refuse_format(Scanner *scanner, double version) {
+  scanner_fail(scanner,
+               "the file has format %.1f, and Whorl reads 2.2 and 4.1; convert it with "
+               "'gmsh FILE -save -format msh41 -o NEW.msh'",
+               version);
+}
+
 static void read_format(Scanner *scanner, Msh *msh) {
   const double version = scanner_real(scanner);
   const int binary = scanner_int(scanner);
   const int bytes = scanner_int(scanner);
   const int major = version >= 2 && version <= 2.2 ? 2 : version == 4.1 ? 4 : 0;
   if (major == 0)
-    scanner_fail(scanner,
-                 "the file has format %.1f, and Whorl reads 2.2 and 4.1; convert it with "
-                 "'gmsh FILE -save -format msh41 -o NEW.msh'",
-                 version);
+    refuse_format(scanner, version);
   if (msh->major_version != 0)
     scanner_fail_damaged(scanner, "a second mesh begins");
   if (binary != 0 && (binary != 1 || (bytes != 8 && (bytes != 4 || major == 2))))
@@ -44,8 +48,10 @@ static void read_format(Scanner *scanner, Msh *msh) {
 static void add_name(Msh *msh, int physical, const char *bytes) {
   int line;
   char *name = text_decode(bytes, strlen(bytes), &line, &(Error){0});
-  if (name)
+  if (name) {
+    name[strcspn(name, "\n")] = '\0';
     text_trim(name);
+  }
   if (name && name[0] != '\0')
     LIST_ADD(&msh->names, MshName) = (MshName){physical, name};
   else
@@ -161,13 +167,12 @@ static bool is_section(const Scanner *scanner, const char *name) {
 // False if the section is of no use.
 static bool read_section(Scanner *scanner, Msh *msh) {
   const bool partitioned = is_section(scanner, "PartitionedEntities");
+  if (is_section(scanner, "NOD"))
+    refuse_format(scanner, 1);
+  if (msh->major_version == 0 && !is_section(scanner, "MeshFormat"))
+    return false;
   if (is_section(scanner, "MeshFormat"))
     read_format(scanner, msh);
-  else if (is_section(scanner, "NOD"))
-    scanner_fail(scanner, "the file has format 1, and Whorl reads 2.2 and 4.1; convert it with "
-                          "'gmsh FILE -save -format msh41 -o NEW.msh'");
-  else if (msh->major_version == 0)
-    return false;
   else if (is_section(scanner, "PhysicalNames"))
     read_names(scanner, msh);
   else if (msh->major_version == 4 && (partitioned || is_section(scanner, "Entities")))
