@@ -10,7 +10,7 @@ check-local: all $(check_PROGRAMS)
 	@WHORL_BUILD="$(abs_top_builddir)" WHORL_UNIT_TESTS="$(unit_tests)" \
 	  WHORL_SERIAL_UNIT_TESTS="$(serial_unit_tests)" PYTHONDONTWRITEBYTECODE=1 \
 	  $(TEST_PYTHON) -m pytest "$(abs_top_srcdir)/tests" \
-	  $$($(TEST_PYTHON) -c 'import xdist' 2>/dev/null && echo -n 2 --dist loadfile) $(PYTEST_FLAGS)
+	  $$($(TEST_PYTHON) -c 'import xdist' 2>/dev/null && echo --numprocesses=2 --dist=loadfile) $(PYTEST_FLAGS)
 else
 check-local:
 	@echo "make check needs cmocka and pytest: install them and run configure again" >&2; exit 1
