@@ -46,6 +46,8 @@ libwhorl_a_SOURCES += \
   src/linear/packs.h \
   src/linear/poisson.c \
   src/linear/poisson.h \
+  src/linear/schedule.c \
+  src/linear/schedule.h \
   src/linear/shelf.c \
   src/linear/shelf.h \
   src/linear/sip.c \
@@ -58,3 +60,8 @@ libwhorl_a_SOURCES += \
   src/linear/tables.h \
   src/linear/workspace.c \
   src/linear/workspace.h
+
+unit_tests += tests/unit/test_cg tests/unit/test_helmholtz tests/unit/test_laplace \
+  tests/unit/test_poisson
+serial_unit_tests += tests/unit/test_poisson_reference
+unit_support += tests/unit/linear_support.c tests/unit/linear_support.h

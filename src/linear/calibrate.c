@@ -3,13 +3,8 @@
 #include "base/memory.h"
 #include "linear/noise.h"
 
-enum { TRIAL_ITERATIONS = 3 };
-
-// Fewer digits per iteration than this are not accepted, however cheap.
-static const double LEAST_DIGITS = 10.0 / 16;
-
-// A stronger smoother must save this much, for it overshoots a loose tolerance further.
-static const double LEAST_GAIN = 1.04;
+// A strength that gains this much in one iteration is the last to be tried.
+static const double AMPLE_DIGITS = 2.2;
 
 // Noise, but constant across a periodic layer of one cell, as a plane flow is.
 static Vec *trial_right_side(const Space *space) {
@@ -33,35 +28,47 @@ static Vec *trial_right_side(const Space *space) {
   return right;
 }
 
-static double digits_per_iteration(const Flexible *solver, const Vec *right) {
-  const Space *space = solver->laplace->space;
+static Trial run_trial(Flexible solver, CycleSetting setting, const Vec *right) {
+  const Space *space = solver.laplace->space;
   const Goal goal = {.tolerance = 1e-9, .max_iterations = TRIAL_ITERATIONS};
+  double residuals[TRIAL_ITERATIONS] = {0};
+  solver.residuals = residuals;
   Vec *solution = space_new_field(space, (size_t)space->nodes);
-  const Outcome outcome = flexible_solve(solver, &goal, right, solution);
+  multigrid_set_cycle(solver.multigrids[0], setting);
+  const Outcome outcome = flexible_solve(&solver, &goal, right, solution);
   free(solution);
   if (outcome.reason == STOP_BREAKDOWN || outcome.reason == STOP_NOT_FINITE)
-    return 0;
-  return log10(outcome.initial / fmax(outcome.final, 1e-9 * outcome.initial)) / TRIAL_ITERATIONS;
+    return (Trial){0};
+  Trial trial = {.work = multigrid_work(solver.multigrids[0])};
+  for (int i = 0; i < TRIAL_ITERATIONS; i++)
+    trial.digits[i] = -log10(fmax(residuals[i] / outcome.initial, goal.tolerance));
+  return trial;
 }
 
-void calibrate_strength(const Flexible *solver) {
-  Multigrid *multigrid = solver->multigrids[0];
-  Vec *right = trial_right_side(solver->laplace->space);
-  int best = 0;
-  double best_yield = 0;
-  for (int strength = 0; strength < STRENGTHS && (best_yield == 0 || strength <= best + 2);
-       strength++) {
-    multigrid_set_strength(multigrid, strength, true);
-    const double digits = digits_per_iteration(solver, right);
-    const double shortfall = fmin(digits / LEAST_DIGITS, 1);
-    const double yield = digits * shortfall * shortfall / multigrid_work(multigrid);
-    if (getenv("SHOW"))
-      __builtin_printf("strength %d n10 %.1f cost %.1f\n", strength, 10 / digits, 1 / yield);
-    if (yield > LEAST_GAIN * best_yield) {
-      best = strength;
-      best_yield = yield;
-    }
+static double best_width(const Flexible *solver, const Vec *right) {
+  static const double widths[] = {1, 1.7, 2.8, 4.5};
+  double best = 1, most = 0;
+  for (size_t i = 0; i < sizeof widths / sizeof *widths; i++) {
+    const CycleSetting setting = {.strength = STRENGTHS - 3, .width = widths[i], .exact = true};
+    const double digits = run_trial(*solver, setting, right).digits[TRIAL_ITERATIONS - 1];
+    if (digits < 0.9 * most)
+      break;
+    best = digits > most ? widths[i] : best;
+    most = fmax(digits, most);
   }
-  multigrid_set_strength(multigrid, getenv("STRENGTH") ? atoi(getenv("STRENGTH")) : best, false);
+  return best;
+}
+
+Schedule calibrate_cycle(const Flexible *solver) {
+  Vec *right = trial_right_side(solver->laplace->space);
+  CycleSetting setting = {.width = best_width(solver, right), .exact = true};
+  Schedule schedule = {0};
+  for (; setting.strength < STRENGTHS; setting.strength++) {
+    const Trial trial = schedule.trials[setting.strength] = run_trial(*solver, setting, right);
+    if (trial.digits[0] > AMPLE_DIGITS)
+      break;
+  }
+  multigrid_set_cycle(solver->multigrids[0], (CycleSetting){.width = setting.width});
   free(right);
+  return schedule;
 }

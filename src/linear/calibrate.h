@@ -3,9 +3,10 @@
 #define WHORL_LINEAR_CALIBRATE_H
 
 #include "linear/flexible.h"
+#include "linear/schedule.h"
 
-// Collective. Gives the multigrid of a solver with one component the strength that gains the most
-// digits for its work. Work is counted, not timed, so the choice is the same in every run.
-void calibrate_strength(const Flexible *solver);
+// Collective. Fits the smoothers of a solver with one component to the mesh, and
+// measures a schedule. Work is counted, not timed, so the result is the same in every run.
+Schedule calibrate_cycle(const Flexible *solver);
 
 #endif

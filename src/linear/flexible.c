@@ -149,6 +149,8 @@ static void iterate(Iteration *it, const Goal *goal, double target, Vec *solutio
       return;
     }
     outcome->final = advance(it, sums[0] / it->energy, solution);
+    if (it->solver->residuals)
+      it->solver->residuals[outcome->iterations] = outcome->final;
     outcome->iterations++;
   }
 }

@@ -9,7 +9,8 @@ typedef struct {
   const Laplace *laplace;
   Multigrid *const *multigrids; // [components]
   Workspace *workspace;
-  bool singular; // with one component, whose null space is the constants
+  bool singular;     // with one component, whose null space is the constants
+  double *residuals; // NULL, or [goal->max_iterations] for the norm after each iteration
 } Flexible;
 
 // Collective. As poisson_solve.

@@ -12,15 +12,19 @@
 
 // Cell inverses pay once diffusion * eigenvalue / mass exceeds the first, and multigrid once the
 // condition number that they leave exceeds the second.
-static const double MASS_LIMIT = 1.5, CELL_LIMIT = 100;
+static const double MASS_LIMIT = 1.5, CELL_LIMIT = 35;
 
 struct Helmholtz {
   Sip sip; // a copy of the operator's, first, so that all kernels share one context
   Laplace *laplace;
   Workspace *workspace;
-  double penalty;           // the largest sigma of any face
-  Shelf modes;              // made when first needed, as are the next
-  Multigrid *multigrids[3]; // components with equal conditions share one
+  double penalty; // the largest sigma of any face
+  // The preconditioners treat the components apart. Those with equal conditions use the
+  // preconditioners of the first of them, which are made when first needed.
+  Condition *conditions[3];
+  int first_equal[3];
+  Shelf modes[3];
+  Multigrid *multigrids[3];
 };
 
 static double largest_penalty(const Space *space) {
@@ -32,31 +36,60 @@ static double largest_penalty(const Space *space) {
   return largest * space->n * space->n;
 }
 
+// Collective. Fills leaning[boundary][3]: whether the normal has a part along an axis anywhere.
+static void find_leaning(const Space *space, int *leaning) {
+  for (int index = 0; index < space->boundary_face_count; index++) {
+    const BoundaryFace *face = &space->boundary_faces[index];
+    const FaceMetric *metrics = geometry_face(space->geometry, face->batch, face->face);
+    const int points = geometry_stride(space->geometry, face->batch) ? space->n * space->n : 1;
+    for (int lane = 0; lane < LANES; lane++)
+      for (int i = 0; i < 3 * points && face->boundary[lane] >= 0; i++)
+        leaning[3 * face->boundary[lane] + i % 3] |=
+            fabs(metrics[i / 3].normal[i % 3][lane]) > 0.03;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, leaning, 3 * space->mesh->boundary_count, MPI_INT, MPI_LOR,
+                space->mesh->comm);
+}
+
+// Slip holds a component that the wall's normal has a part of, and leaves the others free. That is
+// exact on a plane across an axis.
+static void separate_conditions(Helmholtz *helmholtz) {
+  const Laplace *laplace = helmholtz->laplace;
+  const int count = laplace->space->mesh->boundary_count;
+  int *leaning = NEW(int, 3 * (size_t)count);
+  find_leaning(laplace->space, leaning);
+  for (int c = 0; c < 3; c++) {
+    Condition *own = helmholtz->conditions[c] = NEW(Condition, count);
+    for (int boundary = 0; boundary < count; boundary++) {
+      own[boundary] = laplace->conditions[boundary];
+      if (own[boundary] == CONDITION_SLIP)
+        own[boundary] = leaning[3 * boundary + c] ? CONDITION_DIRICHLET : CONDITION_NEUMANN;
+    }
+    while (memcmp(helmholtz->conditions[helmholtz->first_equal[c]], own, count * sizeof *own) != 0)
+      helmholtz->first_equal[c]++;
+  }
+  free(leaning);
+}
+
 Helmholtz *helmholtz_create(const Space *space, const Condition *conditions, Workspace *workspace) {
   Helmholtz *helmholtz = NEW(Helmholtz, 1);
   helmholtz->laplace = laplace_create(space, 3, conditions);
   helmholtz->sip = *helmholtz->laplace->single;
   helmholtz->workspace = workspace;
   helmholtz->penalty = largest_penalty(space);
+  separate_conditions(helmholtz);
   return helmholtz;
-}
-
-// The first component that has the same multigrid.
-static int first_sharing(const Helmholtz *helmholtz, int component) {
-  int first = 0;
-  while (helmholtz->multigrids[first] != helmholtz->multigrids[component])
-    first++;
-  return first;
 }
 
 void helmholtz_destroy(Helmholtz *helmholtz) {
   if (!helmholtz)
     return;
-  for (int c = 2; c >= 0; c--)
-    if (first_sharing(helmholtz, c) == c)
-      multigrid_destroy(helmholtz->multigrids[c]);
+  for (int c = 0; c < 3; c++) {
+    multigrid_destroy(helmholtz->multigrids[c]);
+    shelf_destroy(&helmholtz->modes[c]);
+    free(helmholtz->conditions[c]);
+  }
   laplace_destroy(helmholtz->laplace);
-  shelf_destroy(&helmholtz->modes);
   free(helmholtz);
 }
 
@@ -67,8 +100,6 @@ Laplace *helmholtz_laplace(const Helmholtz *helmholtz) {
 Preconditioner helmholtz_choice(const Helmholtz *helmholtz, Factors factors) {
   // The thickness of the layer that diffusion reaches, against that in which the penalty acts.
   const double ratio = helmholtz->penalty * sqrt(factors.diffusion / factors.mass);
-  if (getenv("CHOICE"))
-    return atoi(getenv("CHOICE"));
   if (ratio > CELL_LIMIT)
     return PRECONDITION_MULTIGRID;
   return ratio > MASS_LIMIT ? PRECONDITION_CELLS : PRECONDITION_MASS;
@@ -94,52 +125,13 @@ static void invert_cells(void *context, LocalIndex batch, const void *in, void *
   const Helmholtz *helmholtz = context;
   const Sip *sip = &helmholtz->sip;
   const Space *space = sip->coefficients->space;
-  const CellInverse inverse = {sip->coefficients->tables, shelf_at(&helmholtz->modes, batch),
-                               (float)sip->factors->mass, (float)sip->factors->diffusion};
-  for (int c = 0; c < 3; c++)
+  for (int c = 0; c < 3; c++) {
+    const CellInverse inverse = {sip->coefficients->tables,
+                                 shelf_at(&helmholtz->modes[helmholtz->first_equal[c]], batch),
+                                 (float)sip->factors->mass, (float)sip->factors->diffusion};
     sip->kernels->invert(&inverse, (const Pack *)in + c * space->nodes,
                          (Pack *)out + c * space->nodes);
-}
-
-// Collective. Fills leaning[boundary][3]: whether the normal has a part along an axis anywhere.
-static void find_leaning(const Space *space, int *leaning) {
-  for (int index = 0; index < space->boundary_face_count; index++) {
-    const BoundaryFace *face = &space->boundary_faces[index];
-    const FaceMetric *metrics = geometry_face(space->geometry, face->batch, face->face);
-    const int points = geometry_stride(space->geometry, face->batch) ? space->n * space->n : 1;
-    for (int lane = 0; lane < LANES; lane++)
-      for (int i = 0; i < 3 * points && face->boundary[lane] >= 0; i++)
-        leaning[3 * face->boundary[lane] + i % 3] |=
-            fabs(metrics[i / 3].normal[i % 3][lane]) > 0.03;
   }
-  MPI_Allreduce(MPI_IN_PLACE, leaning, 3 * space->mesh->boundary_count, MPI_INT, MPI_LOR,
-                space->mesh->comm);
-}
-
-// The cycles treat components apart. Slip holds a component that the wall's normal has a part of,
-// and leaves the others free, which is exact on planes across an axis.
-static void create_multigrids(Helmholtz *helmholtz, double mass) {
-  const Laplace *laplace = helmholtz->laplace;
-  const int count = laplace->space->mesh->boundary_count;
-  int *leaning = NEW(int, 3 * (size_t)count);
-  Condition *conditions = NEW(Condition, 3 * (size_t)count);
-  find_leaning(laplace->space, leaning);
-  for (int c = 0; c < 3; c++) {
-    Condition *own = conditions + c * count;
-    for (int boundary = 0; boundary < count; boundary++) {
-      own[boundary] = laplace->conditions[boundary];
-      if (own[boundary] == CONDITION_SLIP)
-        own[boundary] = leaning[3 * boundary + c] ? CONDITION_DIRICHLET : CONDITION_NEUMANN;
-    }
-    int same = 0;
-    while (memcmp(conditions + same * count, own, count * sizeof *own) != 0)
-      same++;
-    const MultigridSetup setup = {laplace, own, helmholtz->workspace, multigrid_default_policy(),
-                                  mass};
-    helmholtz->multigrids[c] = same < c ? helmholtz->multigrids[same] : multigrid_create(&setup);
-  }
-  free(conditions);
-  free(leaning);
 }
 
 static Outcome solve_with_multigrid(Helmholtz *helmholtz, const Goal *goal, const Vec *right,
@@ -147,11 +139,17 @@ static Outcome solve_with_multigrid(Helmholtz *helmholtz, const Goal *goal, cons
   // Rounding to a power of two spares most changes, and leaves no trace of earlier solves.
   const Factors factors = helmholtz->laplace->factors;
   const double mass = exp2(round(log2(factors.mass / factors.diffusion)));
-  if (!helmholtz->multigrids[0])
-    create_multigrids(helmholtz, mass);
-  for (int c = 0; c < 3; c++)
-    multigrid_set_mass(helmholtz->multigrids[c], mass);
-  const Flexible solver = {helmholtz->laplace, helmholtz->multigrids, helmholtz->workspace, false};
+  Multigrid *multigrids[3];
+  for (int c = 0; c < 3; c++) {
+    Multigrid **multigrid = &helmholtz->multigrids[helmholtz->first_equal[c]];
+    if (!*multigrid)
+      *multigrid = multigrid_create(&(MultigridSetup){helmholtz->laplace, helmholtz->conditions[c],
+                                                      helmholtz->workspace,
+                                                      multigrid_default_policy(), mass});
+    multigrid_set_mass(*multigrid, mass);
+    multigrids[c] = *multigrid;
+  }
+  const Flexible solver = {helmholtz->laplace, multigrids, helmholtz->workspace, false, NULL};
   return flexible_solve(&solver, goal, right, solution);
 }
 
@@ -162,8 +160,9 @@ Outcome helmholtz_solve(Helmholtz *helmholtz, Factors factors, const Goal *goal,
   const Preconditioner choice = helmholtz_choice(helmholtz, factors);
   if (choice == PRECONDITION_MULTIGRID)
     return solve_with_multigrid(helmholtz, goal, right, solution);
-  if (choice == PRECONDITION_CELLS && !helmholtz->modes.values)
-    helmholtz->modes = inverses_discontinuous(laplace->single_terms, laplace->conditions);
+  for (int c = 0; choice == PRECONDITION_CELLS && c < 3; c++)
+    if (helmholtz->first_equal[c] == c && !helmholtz->modes[c].values)
+      helmholtz->modes[c] = inverses_discontinuous(laplace->single_terms, helmholtz->conditions[c]);
   System system = laplace_system(laplace);
   system.single.context = helmholtz;
   system.single.precondition = choice == PRECONDITION_CELLS ? invert_cells : invert_mass;

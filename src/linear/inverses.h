@@ -8,8 +8,8 @@
 #include "linear/laplace.h"
 #include "linear/shelf.h"
 
-// Both take single-precision coefficients and conditions[mesh->boundary_count], where slip counts
-// as Dirichlet, and give VecSingle[modes_length(n)] for each batch.
+// Both take single-precision coefficients and conditions[mesh->boundary_count], none of which is
+// slip, and give VecSingle[modes_length(n)] for each batch.
 
 // The cell's diagonal block of the interior penalty operator, at the Gauss points.
 Shelf inverses_discontinuous(const struct Coefficients *coefficients, const Condition *conditions);

@@ -13,18 +13,10 @@ enum { MAX_LEVELS = 32 };
 // An eigenvalue above a smoother's range would be amplified, and estimates fall short.
 static const double MARGIN = 1.06;
 
-typedef struct {
-  int steps;
-  double range;
-} Smoothing;
-
-// For the discontinuous level, the first continuous one, those of lower degree, and those of
-// degree 1.
-static const Smoothing LADDER[STRENGTHS][4] = {
-    {{2, 3.5}, {1, 3}, {1, 3}, {1, 3}},       {{2, 4}, {2, 5}, {2, 5}, {2, 6}},
-    {{2, 7}, {2, 10}, {3, 15}, {4, 30}},      {{2, 9}, {3, 20}, {3, 20}, {5, 45}},
-    {{3, 14}, {4, 35}, {4, 30}, {6, 60}},     {{4, 20}, {5, 45}, {6, 60}, {8, 100}},
-    {{6, 40}, {8, 100}, {10, 150}, {12, 200}}};
+// The smoothing steps before and after, by strength: on the discontinuous level, the first
+// continuous one, those of lower degree, and those of degree 1.
+static const int STEPS[STRENGTHS][4] = {{2, 1, 1, 1}, {2, 2, 2, 2}, {2, 3, 3, 4},  {3, 3, 3, 4},
+                                        {3, 4, 4, 6}, {4, 5, 6, 8}, {6, 8, 10, 12}};
 
 // A level, with whatever was made for it.
 typedef struct {
@@ -40,8 +32,7 @@ struct Multigrid {
   CoarsePolicy policy;
   Factors factors;
   bool has_dirichlet;
-  int strength;
-  double coarse_tolerance;
+  CycleSetting cycle;
   int count;
   Stage stages[MAX_LEVELS];
   Coarse *coarse;
@@ -107,28 +98,36 @@ static void place_fields(const Multigrid *multigrid, Vec *scratch) {
   }
 }
 
-void multigrid_set_strength(Multigrid *multigrid, int strength, bool exact) {
-  multigrid->strength = strength;
-  multigrid->coarse_tolerance = exact ? 1e-4 : 2e-2;
+void multigrid_set_cycle(Multigrid *multigrid, CycleSetting cycle) {
+  multigrid->cycle = cycle;
   for (int i = 0; i < multigrid->count; i++) {
-    const Smoothing *smoothing = &LADDER[strength][i < 2                                   ? i
-                                                   : multigrid->stages[i].level->nodes > 8 ? 2
-                                                                                           : 3];
-    multigrid->stages[i].level->smoother.steps = smoothing->steps;
-    multigrid->stages[i].level->smoother.range = smoothing->range;
+    Level *level = multigrid->stages[i].level;
+    const int steps = STEPS[cycle.strength][i < 2 ? i : level->nodes > 8 ? 2 : 3];
+    level->smoother.steps = steps;
+    // Fits to measured optima. Few steps cannot damp a wide range.
+    level->smoother.range = i == 0 ? fmin(cycle.width * (2.5 + 0.5 * steps), steps * (steps + 2))
+                                   : fmin(cycle.width * (2 + 1.3 * steps), steps * (2 * steps + 1));
   }
+}
+
+void multigrid_set_strength(Multigrid *multigrid, int strength) {
+  multigrid->cycle.strength = strength;
+  multigrid_set_cycle(multigrid, multigrid->cycle);
 }
 
 double multigrid_work(const Multigrid *multigrid) {
   const Space *space = multigrid->stages[0].level->space;
+  const double nodes = space->nodes * (double)space->mesh->global_count;
   // The outer iteration and the transfers come first.
   double work = 1.8 + multigrid->stages[0].level->smoother.steps;
   for (int i = 1; i + 1 < multigrid->count; i++) {
     const Level *level = multigrid->stages[i].level;
     work += 0.9 * level->smoother.steps * level->nodes * (double)level->space->mesh->global_count /
-            (space->nodes * (double)space->mesh->global_count);
+            nodes;
   }
-  return work;
+  return coarse_method(multigrid->coarse) == COARSE_DIRECT
+             ? work
+             : work + 80.0 * coarsest(multigrid)->space->mesh->global_count / nodes;
 }
 
 static void tune(Multigrid *multigrid) {
@@ -153,7 +152,7 @@ Multigrid *multigrid_create(const MultigridSetup *setup) {
     multigrid->has_dirichlet |= setup->conditions[boundary] != CONDITION_NEUMANN &&
                                 mesh->boundaries[boundary].face_count > 0;
   add_levels(multigrid, setup);
-  multigrid_set_strength(multigrid, STRENGTHS / 2, false);
+  multigrid_set_cycle(multigrid, (CycleSetting){.strength = 2, .width = 2});
   tune(multigrid);
   return multigrid;
 }
@@ -181,7 +180,7 @@ void multigrid_set_mass(Multigrid *multigrid, double mass) {
 }
 
 MultigridShape multigrid_shape(const Multigrid *multigrid) {
-  return (MultigridShape){multigrid->count, multigrid->strength, coarse_method(multigrid->coarse),
+  return (MultigridShape){multigrid->count, coarse_method(multigrid->coarse),
                           !multigrid->has_dirichlet && multigrid->factors.mass == 0};
 }
 
@@ -219,7 +218,7 @@ static void run_cycle(const Multigrid *multigrid) {
     else
       level_residual(stage->level, restrict_batch, stage);
   }
-  coarse_solve(multigrid->coarse, multigrid->coarse_tolerance);
+  coarse_solve(multigrid->coarse, multigrid->cycle.exact ? 1e-4 : 2e-2);
   for (int i = multigrid->count - 2; i >= 0; i--) {
     const Stage *stage = &multigrid->stages[i];
     if (stage[1].families)

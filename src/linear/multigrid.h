@@ -34,16 +34,23 @@ void multigrid_destroy(Multigrid *multigrid);
 // Collective. A change costs about as much as five cycles.
 void multigrid_set_mass(Multigrid *multigrid, double mass);
 
-// Stretched and skewed cells need more smoothing. A new multigrid has a middling strength. An
-// `exact` cycle solves the coarsest level so well that the method used there makes no difference.
 enum { STRENGTHS = 7 };
-void multigrid_set_strength(Multigrid *multigrid, int strength, bool exact);
+
+// A new multigrid has a middling cycle.
+typedef struct {
+  int strength; // sets the numbers of smoothing steps
+  double width; // widens the part of the spectrum that they damp: 1 for cubes, more if stretched
+  bool exact;   // solves the coarsest level so well that the method used there makes no difference
+} CycleSetting;
+
+void multigrid_set_cycle(Multigrid *multigrid, CycleSetting cycle);
+void multigrid_set_strength(Multigrid *multigrid, int strength);
 
 // The time of one iteration around the cycle, in units of a smoothing step on the finest level.
 double multigrid_work(const Multigrid *multigrid);
 
 typedef struct {
-  int levels, strength;
+  int levels;
   CoarseMethod method;
   bool singular;
 } MultigridShape;

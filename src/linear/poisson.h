@@ -2,12 +2,13 @@
 #ifndef WHORL_LINEAR_POISSON_H
 #define WHORL_LINEAR_POISSON_H
 
-#include "linear/multigrid.h"
+#include "linear/schedule.h"
 
 typedef struct {
   Laplace *laplace; // A alone, for one component
   Workspace *workspace;
   Multigrid *multigrid;
+  Schedule schedule;
   bool singular; // there is no Dirichlet face
 } Poisson;
 
@@ -21,7 +22,7 @@ void poisson_destroy(Poisson *poisson);
 // uniform source is taken off the right side to make it solvable, and the solution gets zero mean.
 Outcome poisson_solve(Poisson *poisson, const Goal *goal, const Vec *right, Vec *solution);
 
-// Collective. out = one cycle applied to `in`, which is near the inverse of A.
+// Collective. out = P in, where P is the cycle for tight tolerances: near the inverse of A.
 void poisson_cycle(Poisson *poisson, const Vec *in, Vec *out);
 
 #endif

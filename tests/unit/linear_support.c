@@ -126,7 +126,8 @@ Vec *field_right_side(const Laplace *laplace, Exact *exact) {
       const int lane = i % LANES, at = i / LANES, q = at % space->nodes;
       const Jet jet = jet_at(exact, positions + q, space->nodes, lane, at / space->nodes);
       right[batch * batch_length(layout) + at][lane] =
-          space->weights[q] * metrics[q * geometry_stride(space->geometry, batch)].determinant[lane] *
+          space->weights[q] *
+          metrics[q * geometry_stride(space->geometry, batch)].determinant[lane] *
           (laplace->factors.mass * jet.value - laplace->factors.diffusion * jet.laplacian);
     }
   }
@@ -150,9 +151,9 @@ double field_error(Layout layout, const Vec *field, Exact *exact) {
     for (int q = 0; q < count; q++)
       for (int lane = 0; lane < space_lanes(space, batch); lane++) {
         const Jet jet = jet_at(exact, positions + q, count, lane, block % layout.components);
-        const double weight = rule->weights[q % n] * rule->weights[q / n % n] *
-                              rule->weights[q / (n * n)] *
-                              metrics[q * geometry_stride(space->geometry, batch)].determinant[lane];
+        const double weight =
+            rule->weights[q % n] * rule->weights[q / n % n] * rule->weights[q / (n * n)] *
+            metrics[q * geometry_stride(space->geometry, batch)].determinant[lane];
         error += weight * pow(values[q][lane] - jet.value, 2);
         norm += weight * jet.value * jet.value;
       }
@@ -160,6 +161,13 @@ double field_error(Layout layout, const Vec *field, Exact *exact) {
   free(metrics);
   free(values);
   return sqrt(sum_over_ranks(space, error) / sum_over_ranks(space, norm));
+}
+
+Jet exact_quadratic(const double x[3], int component) {
+  const double a = 1 + component;
+  return (Jet){a * x[0] * x[0] + x[1] * x[2] - 2 * x[2] * x[2] + x[0] + a,
+               {2 * a * x[0] + 1, x[2], x[1] - 4 * x[2]},
+               2 * a - 4};
 }
 
 Jet exact_sines(const double x[3], int component) {

@@ -46,6 +46,9 @@ Vec *field_right_side(const Laplace *laplace, Exact *exact);
 // The relative L2 error, with two more points than the space has.
 double field_error(Layout layout, const Vec *field, Exact *exact);
 
+// A different quadratic for each component.
+Jet exact_quadratic(const double x[3], int component);
+
 // sin 3 pi x sin 3 pi y sin 3 pi z, the reference problem of Fehn, Munch, Wall and Kronbichler.
 Jet exact_sines(const double x[3], int component);
 
@@ -53,6 +56,10 @@ Jet exact_sines(const double x[3], int component);
 #define UNIT_BOX "type = box\nlower = -1, -1, -1\nupper = 1, 1, 1\n"
 #define BUMP "0.15 * sin(pi*(x+1)) * sin(pi*(y+1)) * sin(pi*(z+1))\n"
 #define CURVED "degree = 3\nmap_x = x + " BUMP "map_y = y + " BUMP "map_z = z + " BUMP
+
+// Maps that make the cells affine, and curved.
+#define SHEAR "map_x = x + 0.3*y\nmap_y = y - 0.2*z\nmap_z = z + 0.1*x\n"
+#define BEND "degree = 2\nmap_x = x + 0.1*y*z\nmap_y = y + 0.1*x*x\nmap_z = z - 0.1*x*y\n"
 
 // The iterations that ten digits take at this rate.
 double ten_digits(const Outcome *outcome);

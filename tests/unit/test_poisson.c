@@ -1,0 +1,199 @@
+// The Poisson solver on awkward meshes, with each coarse solver, on any number of ranks.
+#include "linear/poisson.h"
+#include "linear_support.h"
+#include "unit.h"
+
+typedef struct {
+  const char *keys;
+  int degree;
+  unsigned seed;
+  const char *dirichlet; // a boundary's name, or NULL for a singular problem
+  CoarsePolicy policy;   // the default if all zero
+} Sample;
+
+typedef struct {
+  Problem problem;
+  Layout layout;
+  Poisson *poisson;
+  Vec *solution;
+} Solver;
+
+static Solver solver_create(const Sample *sample, MPI_Comm comm) {
+  Solver solver = {.problem = problem_create(sample->keys, sample->degree, sample->seed, comm)};
+  Problem *problem = &solver.problem;
+  if (sample->dirichlet)
+    problem_set(problem, sample->dirichlet, CONDITION_DIRICHLET);
+  solver.layout = (Layout){problem->space, 1};
+  solver.poisson = poisson_create_with(problem->space, problem->conditions, problem->workspace,
+                                       sample->policy.coarse_enough ? sample->policy
+                                                                    : multigrid_default_policy());
+  solver.solution = field_zero(solver.layout);
+  assert_int_equal(solver.poisson->singular, !sample->dirichlet);
+  return solver;
+}
+
+static void solver_destroy(Solver *solver) {
+  free(solver->solution);
+  poisson_destroy(solver->poisson);
+  problem_destroy(&solver->problem);
+}
+
+// The integrals of the basis functions.
+static Vec *masses_create(const Solver *solver) {
+  Vec *ones = field_zero(solver->layout), *masses = field_zero(solver->layout);
+  for (int i = 0; i < solver->layout.space->batch_count * solver->layout.space->nodes; i++)
+    ones[i] += 1;
+  Laplace *laplace = solver->poisson->laplace;
+  laplace->factors = (Factors){1, 0};
+  laplace_apply(laplace, ones, masses);
+  laplace->factors = (Factors){0, 1};
+  free(ones);
+  return masses;
+}
+
+// Recovers a rough field from its product. A singular problem also gets a source that is too much.
+static Outcome recover(Solver *solver) {
+  const Space *space = solver->layout.space;
+  Vec *exact = field_random(solver->layout, 1), *right = field_zero(solver->layout);
+  Vec *masses = masses_create(solver);
+  laplace_apply(solver->poisson->laplace, exact, right);
+  const double mean = field_dot(solver->layout, masses, exact) / space->volume;
+  for (int i = 0; solver->poisson->singular && i < space->batch_count * space->nodes; i++) {
+    exact[i] -= mean;
+    right[i] += 3 * masses[i];
+  }
+  const Outcome outcome =
+      poisson_solve(solver->poisson, &(Goal){.tolerance = 1e-10}, right, solver->solution);
+  assert_int_equal(outcome.reason, STOP_CONVERGED);
+  assert_below(field_distance(solver->layout, solver->solution, exact), 1e-7);
+  free(exact);
+  free(right);
+  free(masses);
+  return outcome;
+}
+
+static void check_on_any_ranks(const Sample *sample, int most_iterations) {
+  Solver together = solver_create(sample, MPI_COMM_WORLD);
+  const int iterations = recover(&together).iterations;
+  assert_in_range(iterations, 1, most_iterations);
+  solver_destroy(&together);
+  if (unit_ranks() == 1 || unit_rank() > 0)
+    return;
+  Solver alone = solver_create(sample, MPI_COMM_SELF);
+  assert_in_range(recover(&alone).iterations, iterations - 1, iterations + 1);
+  solver_destroy(&alone);
+}
+
+static void test_small_and_periodic_meshes(void **state) {
+  (void)state;
+  const Sample samples[] = {{UNIT_BOX "cells = 1, 1, 1\n", 3, 0, NULL, {0}},
+                            {UNIT_BOX "cells = 1, 1, 1\n", 1, 0, "z_max", {0}},
+                            {UNIT_BOX "cells = 1, 1, 1\nperiodic = x, y, z\n", 1, 0, NULL, {0}},
+                            {UNIT_BOX "cells = 1, 1, 1\nperiodic = x, y, z\n", 14, 0, NULL, {0}},
+                            {UNIT_BOX "cells = 2, 2, 2\nperiodic = x, y, z\n", 2, 3, NULL, {0}},
+                            {UNIT_BOX "cells = 3, 3, 1\nperiodic = z\n", 3, 0, "x_max", {0}},
+                            {UNIT_BOX "cells = 1, 3, 1\nperiodic = x, z\n", 2, 4, NULL, {0}}};
+  for (size_t i = 0; i < sizeof samples / sizeof *samples; i++)
+    check_on_any_ranks(&samples[i], 14);
+}
+
+// On three ranks, some children lie on another rank than their parent.
+static void test_mesh_levels_of_turned_cells(void **state) {
+  (void)state;
+  const char *keys = UNIT_BOX "cells = 1, 1, 2\nrefine = 2\n" BEND;
+  const Sample sample = {keys, 2, 9, "y_min", {1, 100, COARSE_CG}};
+  Solver solver = solver_create(&sample, MPI_COMM_WORLD);
+  assert_int_equal(multigrid_shape(solver.poisson->multigrid).levels, 5);
+  solver_destroy(&solver);
+  check_on_any_ranks(&sample, 12);
+}
+
+static void test_each_coarse_solver(void **state) {
+  (void)state;
+#ifdef HAVE_HYPRE
+  const CoarseMethod used[] = {COARSE_DIRECT, COARSE_AMG, COARSE_CG};
+#else
+  const CoarseMethod used[] = {COARSE_DIRECT, COARSE_CG, COARSE_CG};
+#endif
+  for (int i = 0; i < 6; i++) {
+    const CoarseMethod method = (CoarseMethod)(i / 2);
+    const CoarsePolicy policy = {1, method == COARSE_DIRECT ? 1000 : 0, method};
+    const Sample sample = {UNIT_BOX "cells = 7, 5, 5\nperiodic = y\n", 1, 0, i % 2 ? "x_min" : NULL,
+                           policy};
+    Solver solver = solver_create(&sample, MPI_COMM_WORLD);
+    assert_int_equal(multigrid_shape(solver.poisson->multigrid).method, used[method]);
+    assert_in_range(recover(&solver).iterations, 1, 9);
+    solver_destroy(&solver);
+  }
+}
+
+static void test_quadratic_is_exact_in_every_orientation(void **state) {
+  (void)state;
+  const Sample sample = {UNIT_BOX "cells = 5, 5, 5\n" SHEAR, 2, 11, "x_min", {0}};
+  Solver solver = solver_create(&sample, MPI_COMM_WORLD);
+  Vec *right = field_right_side(solver.poisson->laplace, exact_quadratic);
+  poisson_solve(solver.poisson, &(Goal){.tolerance = 1e-13}, right, solver.solution);
+  assert_below(field_error(solver.layout, solver.solution, exact_quadratic), 1e-10);
+  free(right);
+  solver_destroy(&solver);
+}
+
+static void test_cycle_is_symmetric(void **state) {
+  (void)state;
+  const Sample sample = {UNIT_BOX "cells = 4, 4, 4\n" BEND, 4, 0, "z_min", {1, 100, COARSE_CG}};
+  Solver solver = solver_create(&sample, MPI_COMM_WORLD);
+  Vec *u = field_random(solver.layout, 1), *v = field_random(solver.layout, 2);
+  poisson_cycle(solver.poisson, u, solver.solution);
+  const double one_way = field_dot(solver.layout, v, solver.solution);
+  const double energy = field_dot(solver.layout, u, solver.solution);
+  poisson_cycle(solver.poisson, v, solver.solution);
+  assert_above(energy, 0);
+  assert_close(field_dot(solver.layout, u, solver.solution), one_way, 1e-5 * energy);
+  free(u);
+  free(v);
+  solver_destroy(&solver);
+}
+
+static void test_size_of_the_domain_does_not_matter(void **state) {
+  (void)state;
+  const char *const sizes[] = {
+      "type = box\nlower = 0, 0, 0\nupper = 1e-7, 1e-7, 1e-7\ncells = 3, 3, 3\n",
+      "type = box\nlower = 0, 0, 0\nupper = 1e7, 1e7, 1e7\ncells = 3, 3, 3\n"};
+  for (int i = 0; i < 2; i++)
+    check_on_any_ranks(&(Sample){sizes[i], 3, 0, "x_min", {0}}, 9);
+}
+
+static void test_hopeless_and_needless_solves_end(void **state) {
+  (void)state;
+  Solver solver =
+      solver_create(&(Sample){.keys = UNIT_BOX "cells = 3, 3, 3\n", .degree = 2}, MPI_COMM_WORLD);
+  Vec *right = masses_create(&solver);
+  Outcome outcome =
+      poisson_solve(solver.poisson, &(Goal){.tolerance = 1e-2}, right, solver.solution);
+  assert_int_equal(outcome.iterations, 0);
+  free(right);
+  right = field_random(solver.layout, 1);
+  outcome = poisson_solve(solver.poisson, &(Goal){1e-12, 0, 2}, right, solver.solution);
+  assert_int_equal(outcome.reason, STOP_ITERATIONS);
+  for (int again = 0; again < 2; again++) {
+    outcome = poisson_solve(solver.poisson, &(Goal){1e-30, 0, 30}, right, solver.solution);
+    assert_int_equal(outcome.reason, STOP_ROUND_OFF);
+  }
+  if (unit_rank() == unit_ranks() - 1)
+    right[0][0] = NAN;
+  outcome = poisson_solve(solver.poisson, &(Goal){.tolerance = 1e-2}, right, solver.solution);
+  assert_int_equal(outcome.reason, STOP_NOT_FINITE);
+  free(right);
+  solver_destroy(&solver);
+}
+
+int main(int argc, char **argv) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(test_small_and_periodic_meshes),
+                                     cmocka_unit_test(test_mesh_levels_of_turned_cells),
+                                     cmocka_unit_test(test_each_coarse_solver),
+                                     cmocka_unit_test(test_quadratic_is_exact_in_every_orientation),
+                                     cmocka_unit_test(test_cycle_is_symmetric),
+                                     cmocka_unit_test(test_size_of_the_domain_does_not_matter),
+                                     cmocka_unit_test(test_hopeless_and_needless_solves_end)};
+  return UNIT_RUN(argc, argv, tests);
+}
