@@ -23,3 +23,9 @@ libwhorl_a_SOURCES += \
 
 serial_unit_tests += tests/unit/test_clock
 
+whorl_SOURCES += \
+  src/app/bench.c src/app/bench.h \
+  src/app/bench_options.c src/app/bench_options.h \
+  src/app/bench_output.c src/app/bench_output.h \
+  src/app/bench_timing.c src/app/bench_timing.h
+

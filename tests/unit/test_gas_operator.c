@@ -4,8 +4,8 @@
 
 #include "base/memory.h"
 #include "compressible/operator.h"
+#include "mesh/turned_mesh.h"
 #include "plain_gas.h"
-#include "turned_mesh.h"
 #include "unit.h"
 
 static const char box[] = "";
@@ -25,7 +25,7 @@ static const char every_boundary[] =
     "[boundary z_min]\ntype = slip\n"
     "[boundary z_max]\ntype = farfield\nvelocity = 0.5, x, 0\npressure = -0.1\n";
 static const char other_boundaries[] =
-    "[boundary x_min]\ntype = inflow\nvelocity = 1, t, 0\ndensity = 1.2 + y/9\n"
+    "[boundary x_min]\ntype = inflow\nvelocity = 1, t, 0\ndensity = 1.2 + y/9\npressure = z\n"
     "[boundary x_max]\ntype = outflow\n"
     "[boundary y_min]\ntype = inflow\nvelocity = 0, 1, x\ndensity = 1.1\n"
     "[boundary y_max]\ntype = inflow\nvelocity = 0, -1, 0\n"
