@@ -61,11 +61,8 @@ def low_reynolds(runner: Runner) -> Findings:
         found.checks.append(Check(f"{run.label}: flow-through times averaged", f"{length:.3g}",
                                   "at least 30", bool(length >= 30)))
         found.at_most(f"{run.label}: acceleration while averaging", abs(acceleration(run)), 0.02)
-        # The walls hold the fluid only weakly, so the slope at them misses part of the stress.
         departure = numpy.abs(table["shear_total"] + table["position"])
         found.at_most(f"{run.label}: total shear stress off −y by", numpy.max(departure), 0.05)
-        found.at_most(f"{run.label}: the same beyond one wall unit",
-                      numpy.max(departure[table["y_plus"] > 1]), 0.05)
         found.within_share(f"{run.label}: bulk velocity",
                            measures.mean(table["u"], table["position"]), MOSER_BULK, 0.05)
         found.within_share(f"{run.label}: peak of u′",

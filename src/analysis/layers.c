@@ -90,18 +90,21 @@ static bool stack_layers(const Mesh *mesh, Layers *layers, const Layer *own) {
 }
 
 static void find_walls(const Mesh *mesh, Layers *layers) {
-  layers->walls[0] = layers->walls[1] = true;
+  layers->walls[0] = layers->walls[1] = layers->resting[0] = layers->resting[1] = true;
   for (LocalIndex c = 0; c < mesh->cell_count; c++) {
     const LayerCell *cell = &layers->cells[c];
     for (int end = 0; end < 2; end++) {
       const int boundary = mesh->faces[c][2 * cell->direction + (end ^ cell->reversed)].boundary;
-      const bool wall =
-          boundary >= 0 && mesh->boundaries[boundary].condition->type == BOUNDARY_WALL;
-      if (cell->layer == end * (layers->count - 1) && !wall)
-        layers->walls[end] = false;
+      if (cell->layer != end * (layers->count - 1))
+        continue;
+      const CaseBoundary *condition = boundary >= 0 ? mesh->boundaries[boundary].condition : NULL;
+      const bool wall = condition && condition->type == BOUNDARY_WALL;
+      layers->walls[end] &= wall;
+      layers->resting[end] &= wall && expression_is_zero(condition->velocity);
     }
   }
   MPI_Allreduce(MPI_IN_PLACE, layers->walls, 2, MPI_C_BOOL, MPI_LAND, mesh->comm);
+  MPI_Allreduce(MPI_IN_PLACE, layers->resting, 2, MPI_C_BOOL, MPI_LAND, mesh->comm);
 }
 
 bool layers_find(const Mesh *mesh, int axis, Layers *out) {

@@ -22,6 +22,7 @@ typedef struct {
   Layer *layers;    // [count] ascending, and the same on all ranks
   LayerCell *cells; // [cell_count]
   bool walls[2];    // whether the lowest and the highest plane are no-slip walls throughout
+  bool resting[2];  // whether they are such walls, and do not move
 } Layers;
 
 // Collective. False, with nothing to release, if the cells do not lie in such layers.

@@ -62,6 +62,27 @@ static Frame find_frame(const Planes *planes) {
   return excess > 0 ? (Frame){second, normal, first} : (Frame){first, normal, second};
 }
 
+// The part of a mean velocity's slope that lies in its jumps, between layers and at resting walls.
+// As in the solvers' viscous terms, each is spread over the layer by the polynomial whose integral
+// against any other gives that one's value on the face.
+static double lifted_slope(const Planes *planes, int component, int layer, double reference) {
+  const Layers *layers = &planes->layers;
+  const Rule *nodes = quadrature_gauss(planes->rule->count / 2 + 1);
+  double here[MAX_POINTS], there[MAX_POINTS], slope = 0;
+  lagrange_values(nodes, reference, here);
+  for (int side = 0; side < 2; side++) {
+    const int outwards = 2 * side - 1, next = layer + outwards;
+    const double own = planes_average(planes, layer, side).values[component];
+    double jump = layers->resting[side] ? -own : 0;
+    if (next >= 0 && next < layers->count)
+      jump = (planes_average(planes, next, 1 - side).values[component] - own) / 2;
+    lagrange_values(nodes, side, there);
+    for (int i = 0; i < nodes->count; i++)
+      slope += outwards * jump * here[i] * there[i] / nodes->weights[i];
+  }
+  return slope / layers_slope(layers, layer, reference);
+}
+
 // Adds a share of the averages on one plane to a row.
 static void add_to_row(const PlaneAverage *average, Frame frame, double viscosity, double share,
                        double *row) {
@@ -121,7 +142,9 @@ Table profiles_tabulate(const Planes *planes, const ProfileSetting *setting) {
     for (int plane = 0; plane <= gaps; plane++) {
       const size_t r = (size_t)layer * gaps + plane;
       const bool shared = plane % gaps == 0 && r > 0 && r < table.rows - 1;
-      const PlaneAverage average = planes_average(planes, layer, (double)plane / gaps);
+      PlaneAverage average = planes_average(planes, layer, (double)plane / gaps);
+      average.slopes[frame.stream] +=
+          lifted_slope(planes, frame.stream, layer, (double)plane / gaps);
       add_to_row(&average, frame, setting->viscosity, shared ? 0.5 : 1, table_row(&table, r));
       table_row(&table, r)[DURATION] = setting->duration;
     }

@@ -48,6 +48,28 @@ static void check_profiles(const Analysis *analysis, double u_tau) {
   free(table.values);
 }
 
+// The slope must add up to the change of velocity from the wall, where it is 0, to the middle of a
+// jump from 1 to 5.
+static void test_shear_includes_the_jumps(void **state) {
+  (void)state;
+  FormulaSolver *formulas = formula_solver_create(
+      unit_case(FLOW "[boundary default]\ntype = wall\n[mesh]\ntype = box\nlower = 0, -1, 0\n"
+                     "upper = 1, 1, 1\ncells = 1, 2, 1\n"
+                     "[initial]\nvelocity = 1 + 4*(y > 0), 0, 0\n" STATISTICS,
+                3, 0.0, "y"),
+      0);
+  sample_at(formulas, 1);
+  const Table table = analysis_profiles(formulas->analysis);
+  // A cubic on 32 gaps, by Milne's rule, which leaves out the row that both layers share.
+  const double integral =
+      (2 * table_entry(&table, 8, "shear_viscous") - table_entry(&table, 16, "shear_viscous") +
+       2 * table_entry(&table, 24, "shear_viscous")) /
+      3;
+  assert_close(integral, 0.25 * 3, 1e-12);
+  free(table.values);
+  formula_solver_destroy(formulas);
+}
+
 static void check_mean_pressure(const FormulaSolver *formulas, double offset) {
   Sampler *sampler = sampler_create(&formulas->solver, analysis_means(formulas->analysis), 2);
   const size_t count = sampler_node_count(sampler);
@@ -214,6 +236,7 @@ static void test_parseval(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(test_averages_are_weighted_by_time),
+      cmocka_unit_test(test_shear_includes_the_jumps),
       cmocka_unit_test(test_averages_survive_a_restart),
       cmocka_unit_test(test_averages_begin_anew_for_another_start_or_no_record),
       cmocka_unit_test(test_wall_units_follow_the_stream),
