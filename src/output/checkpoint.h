@@ -42,8 +42,9 @@ char *checkpoint_text(const Checkpoint *checkpoint, const char *name);
 // Whether the file has these numbers, and as many. If so, it reads them.
 bool checkpoint_numbers(const Checkpoint *checkpoint, const StateNumbers *numbers);
 
-// Restores the items that the file has, and leaves the others. A field of another degree is
-// converted: exactly upwards, and by L2 projection on the reference cell downwards.
+// Restores the items that the file has, and leaves the others; only the first field must be there.
+// A field of another degree is converted: exactly upwards, and by L2 projection on the reference
+// cell downwards.
 bool checkpoint_restore(const Checkpoint *checkpoint, const Space *space, const SolverState *state,
                         Error *error);
 

@@ -278,7 +278,7 @@ bool checkpoint_restore(const Checkpoint *checkpoint, const Space *space, const 
     checkpoint_numbers(checkpoint, &state->numbers[i]);
   for (int i = 0; i < state->field_count; i++) {
     const hid_t dataset = open_dataset(checkpoint, "fields", state->fields[i].name);
-    if (dataset >= 0 && !restore_field(dataset, space, &state->fields[i]))
+    if ((dataset >= 0 || i == 0) && !restore_field(dataset, space, &state->fields[i]))
       error_record(error, STATUS_SYSTEM, "cannot read the field '%s' of the checkpoint %s",
                    state->fields[i].name, checkpoint->path);
     H5Dclose(dataset);

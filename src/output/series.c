@@ -54,8 +54,8 @@ static Earlier read_earlier(const char *path, double keep) {
 // Gives the file's names: the earlier ones, then those that are new.
 static const char **place_columns(Series *series, const Earlier *earlier, const Table *layout) {
   const char **names = NEW(const char *, earlier->columns + layout->columns);
-  for (; series->columns < earlier->columns; series->columns++)
-    names[series->columns] = earlier->names[series->columns];
+  for (char **name = earlier->names; name && *name; name++)
+    names[series->columns++] = *name;
   series->places = NEW(int, layout->columns);
   for (int column = 0; column < layout->columns; column++) {
     int place = 0;

@@ -131,6 +131,8 @@ def test_frames_are_made_again_and_render_uses_the_checkpoint(whorl):
     settings = {"catalyst.scripts": "slice", "catalyst.every": 2, "view slice.size": "160, 90",
                 "time.step": 0.02, "time.end": 0.1, "checkpoint.every": 3}
     whorl("run", case, settings=settings)
+    seconds = support.read_summary(folder)["seconds"]
+    assert 0 < seconds["visualization"] < seconds.pop("total") >= sum(seconds.values())
     frames = runs.contents(folder / "frames")
     assert [name[-5] for name in frames] == list("0245")
     runs.checkpoints(folder)[-1].unlink()
@@ -151,6 +153,21 @@ def test_frames_are_made_again_and_render_uses_the_checkpoint(whorl):
     assert (step, time) == (5, 0.1) and fastest > 1e-3
     after = runs.contents(folder)
     assert after.items() >= before.items() and "render/slice_00000005.png" in after
+
+
+@pytest.mark.parametrize("model", runs.MODELS)
+def test_a_version_1_checkpoint_is_still_read(whorl, model):
+    kept = support.SOURCE / "tests/system/checkpoints"
+    case, settings = kept / "vortex.ini", {"flow.model": model}
+    whorl("run", case, "--output", "straight", settings=settings)
+    (whorl.folder / "old/checkpoint").mkdir(parents=True)
+    shutil.copy(kept / f"{model}.h5", whorl.folder / "old/checkpoint/step_00000003.h5")
+    whorl("run", case, "--output", "old", "--restart", ranks=2,
+          settings={**settings, "initial.velocity": "0, 0, 0"})
+    for name, rows in (("history.csv", slice(4, None)), ("statistics.csv", slice(None))):
+        old, straight = (support.read_csv(whorl.folder / run / name) for run in ("old", "straight"))
+        for column, values in straight.items():
+            assert old[column] == pytest.approx(values[rows], rel=1e-6, abs=1e-7), column
 
 
 def documented_checksum(dataset):
