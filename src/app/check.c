@@ -48,8 +48,11 @@ static bool check_mesh_file(const char *path, Error *error) {
   if (mesh->boundary_count > 0)
     console_say("\n# Sections to fill in. A type is wall, slip, inflow, outflow, farfield or "
                 "periodic.");
-  for (int i = 0; i < mesh->boundary_count; i++)
-    console_say("%s[boundary %s]\ntype = wall", i ? "\n" : "", mesh->boundaries[i].name);
+  for (int i = 0; i < mesh->boundary_count; i++) {
+    char *header = mesh_boundary_header(&mesh->boundaries[i]);
+    console_say("%s%s\ntype = wall", i ? "\n" : "", header);
+    free(header);
+  }
   mesh_destroy(mesh);
   return true;
 }
@@ -119,8 +122,7 @@ static bool check_case(Simulation *simulation, const Arguments *arguments, Error
     return false;
   if (describe_mesh(simulation->mesh))
     warn_of_uniform_flow(simulation);
-  const InSituSetup views = simulation_views(simulation, NULL);
-  return describe_steps(simulation, error) && insitu_check(&views, MPI_COMM_WORLD, error);
+  return describe_steps(simulation, error) && simulation_check_views(simulation, error);
 }
 
 bool action_check(const Arguments *arguments, Error *error) {

@@ -63,11 +63,12 @@ bool recorder_open(Recorder *recorder, const Simulation *simulation, const char 
     open_files(recorder, &kept, error);
   if (!agree(recorder, error))
     return false;
+  recorder->costs[COST_VISUALIZATION] = simulation->view_check_seconds;
+  recorder->costs[COST_SETUP] = control_elapsed() - simulation->view_check_seconds;
+  const double start = timer_now();
   recorder->views = insitu_create(&views, error);
-  if (!recorder->views)
-    return false;
-  recorder->costs[COST_SETUP] = control_elapsed() - insitu_times(recorder->views).startup;
-  return true;
+  recorder_charge(recorder, COST_VISUALIZATION, start);
+  return recorder->views != NULL;
 }
 
 void recorder_close(Recorder *recorder) {
@@ -145,10 +146,17 @@ static bool record_fields(Recorder *recorder, const Moment *moment, Error *error
   return written;
 }
 
+static bool record_views(Recorder *recorder, const Moment *moment, Error *error) {
+  const double start = timer_now();
+  const bool shown = insitu_step(recorder->views, moment, error);
+  recorder_charge(recorder, COST_VISUALIZATION, start);
+  return shown;
+}
+
 bool recorder_observe(Recorder *recorder, const Moment *moment, Error *error) {
   record_statistics(recorder, moment);
   return record_history(recorder, moment, error) && record_spectrum(recorder, moment, error) &&
-         record_fields(recorder, moment, error) && insitu_step(recorder->views, moment, error);
+         record_fields(recorder, moment, error) && record_views(recorder, moment, error);
 }
 
 static void add_up_costs(const Recorder *recorder, double costs[COSTS]) {

@@ -119,10 +119,8 @@ static bool prepare(Run *run, const Arguments *arguments, Error *error) {
                        arguments_values(arguments, "--set"),
                        arguments_values(arguments, "--script"), error) ||
       !claim_directory(run, arguments_value(arguments, "--output"), error) ||
-      !simulation_build(&run->simulation, error))
-    return false;
-  const InSituSetup views = simulation_views(&run->simulation, run->directory);
-  if (!insitu_check(&views, MPI_COMM_WORLD, error))
+      !simulation_build(&run->simulation, error) ||
+      !simulation_check_views(&run->simulation, error))
     return false;
   introduce(&run->simulation);
   if (run->restart && !restart_restore(&run->simulation, run->directory, &run->bookmark, error))

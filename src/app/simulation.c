@@ -4,6 +4,7 @@
 #include "app/control.h"
 #include "app/models.h"
 #include "base/memory.h"
+#include "base/timer.h"
 #include "output/files.h"
 #include "output/resources.h"
 
@@ -34,6 +35,14 @@ bool simulation_build(Simulation *simulation, Error *error) {
     return false;
   simulation->analysis = analysis_create(setup, simulation->solver, error);
   return simulation->analysis != NULL;
+}
+
+bool simulation_check_views(Simulation *simulation, Error *error) {
+  const double start = timer_now();
+  const InSituSetup views = simulation_views(simulation, NULL);
+  const bool usable = insitu_check(&views, MPI_COMM_WORLD, error);
+  simulation->view_check_seconds = timer_now() - start;
+  return usable;
 }
 
 void simulation_destroy(Simulation *simulation) {

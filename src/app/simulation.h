@@ -15,6 +15,7 @@ typedef struct {
   Space *space;
   Solver *solver;
   Analysis *analysis;
+  double view_check_seconds; // mostly for loading ParaView
 } Simulation;
 
 // Reads a case, given as a path or as an installed one's name, and estimates its demand.
@@ -23,6 +24,9 @@ bool simulation_load(Simulation *simulation, const char *name, Words settings, W
 
 // Refuses a case that is too large, and else builds the rest in its initial state.
 bool simulation_build(Simulation *simulation, Error *error);
+
+// Checks that the case's views compile and can be rendered.
+bool simulation_check_views(Simulation *simulation, Error *error);
 
 // Takes one that is partly built.
 void simulation_destroy(Simulation *simulation);

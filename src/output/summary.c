@@ -46,8 +46,7 @@ static void print_times(Json *json, const double *costs) {
   print_seconds(json, "solve", costs[COST_SOLVE]);
   print_seconds(json, "analysis", costs[COST_ANALYSIS]);
   print_seconds(json, "output", costs[COST_OUTPUT]);
-  print_seconds(json, "visualization",
-                costs[COST_VIEW_STARTUP] + costs[COST_VIEW_ADAPTOR] + costs[COST_VIEW_SCRIPTS]);
+  print_seconds(json, "visualization", costs[COST_VISUALIZATION]);
   print_seconds(json, "total", costs[COST_TOTAL]);
   json_close(json);
   print_seconds(json, "checkpoint_seconds", costs[COST_CHECKPOINTS]);

@@ -132,7 +132,8 @@ def test_frames_are_made_again_and_render_uses_the_checkpoint(whorl):
                 "time.step": 0.02, "time.end": 0.1, "checkpoint.every": 3}
     whorl("run", case, settings=settings)
     seconds = support.read_summary(folder)["seconds"]
-    assert 0 < seconds["visualization"] < seconds.pop("total") >= sum(seconds.values())
+    total = seconds.pop("total")
+    assert 0 < seconds["visualization"] < sum(seconds.values()) <= total
     frames = runs.contents(folder / "frames")
     assert [name[-5] for name in frames] == list("0245")
     runs.checkpoints(folder)[-1].unlink()
