@@ -5,11 +5,11 @@ from typing import Any
 import numpy
 from paraview.simple import Clip, Contour, Slice
 
-from whorl_view import INK, View
+from whorl_view import View
 
-BUBBLE = (1.0, 0.36, 0.22)
+BUBBLE = (1.0, 0.75, 0.1)
 
-view = View(field="velocity_z", color="velocity_z", colormap="cool to warm", arrays=["velocity_z"])
+view = View(field="velocity_z", colormap="cool to warm", arrays=["velocity_z"])
 radius = 0.5 * (view.upper[0] - view.lower[0])
 axis = view.option("origin", view.center)
 
@@ -23,7 +23,7 @@ lattice = view.lattice(300**2, (view.lower[0], axis[1], view.lower[2]),
 stream = view.lattice_source(lattice, psi=numpy.zeros(lattice.GetNumberOfPoints()))
 lines = Contour(registrationName=view.named("lines"), Input=stream, ContourBy=("POINTS", "psi"),
                 ComputeNormals=0)
-view.show_lines(lines, (0.1, 0.1, 0.14))
+view.show_lines(lines, (0.16, 0.17, 0.22), width=1.2)
 
 # The flow also returns along the side wall, so only the core counts.
 reversal = Contour(registrationName=view.named("reversal"), Input=view.grid, ComputeNormals=1,
@@ -33,8 +33,8 @@ bubbles = Clip(registrationName=view.named("bubbles"), Input=reversal, ClipType=
 bubbles.ClipType.Center, bubbles.ClipType.Axis = list(axis), [0, 0, 1]
 bubbles.ClipType.Radius = 0.4 * radius
 view.show(bubbles, BUBBLE, Ambient=0.2, Specular=0.4, SpecularPower=40)
-view.show_outline(INK)
-view.look_from((0, -1, 0.3))
+view.show_outline()
+view.look_from((0, -1, 0.16), flat=True)
 
 
 def stream_function() -> Any:
@@ -51,8 +51,11 @@ def catalyst_execute(info: Any) -> None:
     psi = stream_function()
     view.fill(stream, lattice, psi=psi)
     # Cubic spacing crowds the lines at the axis, where the bubbles carry little flux.
-    count = int(view.option("seeds", 14))
+    count = int(view.option("seeds", 10))
     scale = max(abs(psi).max(), 1e-9 * view.option("max_velocity") * radius**2)
     levels = scale * ((numpy.arange(count) + 0.7) / count) ** 3
     lines.Isosurfaces = [*-levels, *levels]
-    view.save(color_range=view.color_range(plane))
+    low, high = view.color_range(plane)
+    if low < 0 and view.option("range") is None:
+        low, high = min(low, -high), max(high, -low)
+    view.save(color_range=(low, high))

@@ -4,6 +4,7 @@ A script makes one View, builds its filters on view.grid, shows them, and calls 
 catalyst_execute. Every rank runs the script, and all must call the same methods in the same order.
 """
 import math
+import textwrap
 from typing import Any, Iterable, Optional, Sequence, Tuple
 
 import numpy
@@ -197,7 +198,7 @@ class View:
     def _show_bar(self) -> None:
         self._bar = self._bar or simple.GetScalarBar(self.colors, self.render_view)
         simple.SetProperties(
-            self._bar, Title=title(self.color).replace(" ", "\n"), Visibility=1,
+            self._bar, Title=textwrap.fill(title(self.color), 11), Visibility=1,
             ComponentTitle="", TitleColor=INK, LabelColor=INK, HorizontalTitle=1,
             TitleFontSize=self._lettering(0.033), LabelFontSize=self._lettering(0.028),
             WindowLocation="Any Location", Position=(0.9, 0.25), ScalarBarLength=0.5,

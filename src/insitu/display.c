@@ -16,7 +16,10 @@
 
 #include "base/memory.h"
 
-enum { COOKIE_BYTES = 16, START_SECONDS = 120 };
+enum { COOKIE_BYTES = 16, START_SECONDS = 60, ATTEMPTS = 4 };
+
+// MPI's hardware probe knocks at the first few displays, and complains where it is not admitted.
+enum { FIRST_NUMBER = 1000, NUMBERS = 30000 };
 
 // The descriptors that the server inherits.
 enum { SERVER_AUTHORITY = 3, SERVER_READY = 4 };
@@ -29,6 +32,13 @@ typedef struct {
   int number; // negative if it did not start
   unsigned char cookie[COOKIE_BYTES];
 } Server;
+
+typedef struct {
+  const char *program;
+  char name[16]; // ":NUMBER"
+  pid_t parent;
+  int authority, ready, log;
+} Launch;
 
 bool display_works(void) {
   const char *name = getenv("DISPLAY");
@@ -83,7 +93,7 @@ static int write_authority(const Server *server) {
 }
 
 // In the child, which may only make calls that are safe in a signal handler.
-static void become_server(const char *program, pid_t parent, int authority, int ready, int log) {
+static void become_server(const Launch *launch) {
   // The signals that ask a job to stop must leave the display to the run until it has stopped.
   sigset_t blocked;
   sigemptyset(&blocked);
@@ -93,9 +103,9 @@ static void become_server(const char *program, pid_t parent, int authority, int 
   sigprocmask(SIG_SETMASK, &blocked, NULL);
   // A server that finds SIGUSR1 ignored sends it to its parent, which would stop the run.
   signal(SIGUSR1, SIG_DFL);
-  if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent)
+  if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != launch->parent)
     _exit(1);
-  const int sources[] = {log, log, log, authority, ready};
+  const int sources[] = {launch->log, launch->log, launch->log, launch->authority, launch->ready};
   int copies[SERVER_READY + 1];
   for (int i = 0; i <= SERVER_READY; i++)
     copies[i] = fcntl(sources[i], F_DUPFD, SERVER_READY + 1);
@@ -106,8 +116,9 @@ static void become_server(const char *program, pid_t parent, int authority, int 
     close(descriptor);
   // Without -noreset the server starts over whenever its last client leaves, and refuses the next.
   // Without "unix" it keeps only its abstract socket. Views are drawn off the screen.
-  execl(program, "Xvfb", "-auth", "/proc/self/fd/3", "-displayfd", "4", "-noreset", "-nolisten",
-        "tcp", "-nolisten", "unix", "-screen", "0", "640x480x24", (char *)NULL);
+  execl(launch->program, "Xvfb", launch->name, "-auth", "/proc/self/fd/3", "-displayfd", "4",
+        "-noreset", "-nolisten", "tcp", "-nolisten", "unix", "-screen", "0", "640x480x24",
+        (char *)NULL);
   _exit(1);
 }
 
@@ -137,15 +148,19 @@ static void report_failure(int log, Error *error) {
   error_record(error, STATUS_SYSTEM, "Xvfb did not start (%s). " REMEDY, text);
 }
 
-static Server start_server(const char *program, Error *error) {
+static Server try_server(const char *program, Error *error) {
   Server server = {.number = -1};
   int ready[2] = {-1, -1};
-  const bool secret = getrandom(server.cookie, COOKIE_BYTES, 0) == COOKIE_BYTES;
+  unsigned draw = 0;
+  const bool secret = getrandom(server.cookie, COOKIE_BYTES, 0) == COOKIE_BYTES &&
+                      getrandom(&draw, sizeof draw, 0) == sizeof draw;
   const int authority = write_authority(&server), log = memfd_create("Xvfb", MFD_CLOEXEC);
   const bool prepared = secret && authority >= 0 && log >= 0 && pipe2(ready, O_CLOEXEC) == 0;
-  const pid_t parent = getpid(), child = prepared ? fork() : -1;
+  Launch launch = {program, "", getpid(), authority, ready[1], log};
+  snprintf(launch.name, sizeof launch.name, ":%u", FIRST_NUMBER + draw % NUMBERS);
+  const pid_t child = prepared ? fork() : -1;
   if (child == 0)
-    become_server(program, parent, authority, ready[1], log);
+    become_server(&launch);
   if (child < 0)
     error_record(error, STATUS_SYSTEM, "cannot start Xvfb: %s", strerror(errno));
   if (prepared)
@@ -160,6 +175,17 @@ static Server start_server(const char *program, Error *error) {
     if (descriptors[i] >= 0)
       close(descriptors[i]);
   return server;
+}
+
+// The number that was drawn may be in use.
+static Server start_server(const char *program, Error *error) {
+  for (int attempt = 1; attempt < ATTEMPTS; attempt++) {
+    Error ignored = {0};
+    const Server server = try_server(program, &ignored);
+    if (server.number >= 0)
+      return server;
+  }
+  return try_server(program, error);
 }
 
 static void set_variable(const char *name, int replace, char *value) {

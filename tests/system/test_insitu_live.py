@@ -21,12 +21,18 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def watch(whorl, port, *sources):
+def watch(whorl, run, port, *sources):
     """Starts a viewer, and returns it with the first data that it gets."""
+    dropped = run.output.count("dropped")
     viewer = support.Process(["pvpython", "--no-mpi", Path(__file__).with_name("live_viewer.py"),
                               port, *sources], stdin=subprocess.PIPE, bufsize=0)
     whorl.processes.append(viewer)
-    viewer.wait_for(lambda: "received" in viewer.output, "data")
+    viewer.wait_for(lambda: "received" in viewer.output or run.output.count("dropped") > dropped)
+    if run.output.count("dropped") > dropped:
+        # On a busy machine even a sound viewer can be too slow for a short live_timeout.
+        viewer.kill()
+        assert dropped < 10, run.output
+        return watch(whorl, run, port, *sources)
     return viewer, json.loads(re.search(r"^data (.*)$", viewer.output, re.MULTILINE)[1])
 
 
@@ -55,7 +61,7 @@ def test_viewers_come_late_pause_and_are_killed(whorl):
         "catalyst.display": "none", "catalyst.live_timeout": support.DEADLINE})
     wait_for_log(run, f"dialling localhost:{port}")
 
-    first, data = watch(whorl, port, "grid", "half")
+    first, data = watch(whorl, run, port, "grid", "half")
     assert steps(first)[0] > 0
     assert (data["grid"]["types"], data["grid"]["cells"]) == ([72], 4)
     assert_shear_flow(data["grid"])
@@ -79,7 +85,7 @@ def test_viewers_come_late_pause_and_are_killed(whorl):
     first.kill()
     wait_for_log(run, "the viewer left")
 
-    second, data = watch(whorl, port, "half")
+    second, data = watch(whorl, run, port, "half")
     assert_shear_flow(data["half"])
     second.popen.stdin.write(b"pause\n")
     wait_for_log(run, "paused the run", 2)
@@ -93,16 +99,18 @@ def test_viewers_that_hold_the_run_are_dropped(whorl):
     port = free_port()
     run = start_endless(whorl, ranks=2, settings={"catalyst.live": f"localhost:{port}",
                                                   "catalyst.live_timeout": 4})
-    frozen, data = watch(whorl, port, "grid")
+    frozen, data = watch(whorl, run, port, "grid")
     assert_shear_flow(data["grid"])
     assert not any("Xvfb" in Path(f"/proc/{member}/comm").read_text() for member in run.members())
+    dropped = run.output.count("dropped the viewer")
     frozen.send_signal(signal.SIGSTOP)
-    wait_for_log(run, "dropped the viewer")
+    wait_for_log(run, "dropped the viewer", dropped + 1)
     frozen.kill()
 
-    pausing, _ = watch(whorl, port, "grid")
+    pausing, _ = watch(whorl, run, port, "grid")
+    dropped = run.output.count("dropped the viewer")
     pausing.popen.stdin.write(b"pause\n")
-    wait_for_log(run, "dropped the viewer", 2)
+    wait_for_log(run, "dropped the viewer", dropped + 1)
     pausing.kill()
 
     # Like the end of a tunnel to a sleeping laptop, this takes the call and says nothing.

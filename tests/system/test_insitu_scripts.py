@@ -152,6 +152,8 @@ def test_the_private_display_admits_nobody_and_ends_with_a_killed_run(whorl):
            if line.split()[6] in sockets]
     assert len(own) == len(sockets), "it has a socket that is not local"
     address, = {words[7] for words in own if len(words) > 7}
+    assert int(address.rpartition("X")[2]) >= 100, "other MPI programs would knock at it"
+    assert not Path(address[1:]).exists()
     with socket.socket(socket.AF_UNIX) as client:
         client.connect("\0" + address[1:])
         client.sendall(struct.pack("<cxHHHHxx", b"l", 11, 0, 0, 0))
