@@ -24,6 +24,9 @@ CLEANFILES =
 EXTRA_DIST = bootstrap .clang-format
 
 include src/base/Makefile.inc
+if SANITIZERS
+libwhorl_a_SOURCES += src/base/sanitizers.c
+endif
 include src/input/Makefile.inc
 include src/mesh/Makefile.inc
 include src/dg/Makefile.inc

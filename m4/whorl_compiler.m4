@@ -29,6 +29,7 @@ AS_IF([test "$enable_sanitizers" = yes], [
   SANITIZER_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"
   WHORL_IF_FLAG([$SANITIZER_FLAGS], [], [AC_MSG_ERROR([$CC has no sanitizers])])])
 AC_SUBST([enable_sanitizers])
+AM_CONDITIONAL([SANITIZERS], [test "$enable_sanitizers" = yes])
 ])
 
 AC_DEFUN([WHORL_SIMD], [

@@ -48,7 +48,6 @@ def environment(**changes):
         "OPENBLAS_NUM_THREADS": "1",
         "PYTHONDONTWRITEBYTECODE": "1",
         "ASAN_OPTIONS": "allocator_may_return_null=1",
-        "LSAN_OPTIONS": f"suppressions={SOURCE / 'tests/leaks.supp'}:print_suppressions=0",
         "UBSAN_OPTIONS": "print_stacktrace=1",
     }
     if os.geteuid() == 0:
