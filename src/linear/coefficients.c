@@ -3,6 +3,12 @@
 #include "base/memory.h"
 #include "dg/geometry.h"
 
+// The relative error that a mesh's positions and this precision leave in a term.
+static const double ROUND_OFF = PACK_SPAN == 1 ? 1e-12 : 2e-7;
+
+static const int ROWS[CELL_TERMS] = {0, 1, 2, 0, 0, 1}, COLUMNS[CELL_TERMS] = {0, 1, 2, 1, 2, 2};
+static const int ALONG[3][2] = {{1, 2}, {0, 2}, {0, 1}}; // a face's coordinates
+
 // The terms of one of the space's batches, for n points per direction or a single one.
 typedef struct {
   const Space *space;
@@ -15,16 +21,14 @@ static size_t terms_length(int n, bool has_faces) {
 }
 
 static void fill_cell(Part part, const Metric *metrics, Vec *out) {
-  static const int rows[CELL_TERMS] = {0, 1, 2, 0, 0, 1}, columns[CELL_TERMS] = {0, 1, 2, 1, 2, 2};
   const int count = part.n * part.n * part.n;
   const int stride = geometry_stride(part.space->geometry, part.batch);
   for (int q = 0; q < count; q++) {
     const Metric *metric = &metrics[q * stride];
     out[q] = metric->determinant;
     for (int term = 0; term < CELL_TERMS; term++)
-      out[count + q * CELL_TERMS + term] =
-          metric->determinant *
-          vec_dot(metric->inverse[rows[term]], metric->inverse[columns[term]]);
+      out[(1 + term) * count + q] = metric->determinant * vec_dot(metric->inverse[ROWS[term]],
+                                                                  metric->inverse[COLUMNS[term]]);
   }
 }
 
@@ -32,15 +36,17 @@ static void fill_face(Part part, int face, Vec *out) {
   const Space *space = part.space;
   const FaceMetric *metrics = geometry_face(space->geometry, part.batch, face);
   const int stride = geometry_stride(space->geometry, part.batch), direction = face / 2;
-  const int first = direction == 0 ? 1 : 0, second = direction == 2 ? 1 : 2;
+  const int first = ALONG[direction][0], second = ALONG[direction][1];
+  const int points = part.n * part.n;
   const double outward = face % 2 ? 1 : -1;
   const Vec sigma = (double)(space->n * space->n) * space->penalties[part.batch][face];
-  for (int q = 0; q < part.n * part.n; q++, out += FACE_TERMS) {
+  for (int q = 0; q < points; q++, out++) {
     const FaceMetric *metric = &metrics[q * stride];
-    out[NORMAL] = outward * metric->area * vec_dot(metric->inverse[direction], metric->normal);
-    out[FIRST] = metric->area * vec_dot(metric->inverse[first], metric->normal);
-    out[SECOND] = metric->area * vec_dot(metric->inverse[second], metric->normal);
-    out[PENALTY] = metric->area * sigma;
+    out[NORMAL * points] =
+        outward * metric->area * vec_dot(metric->inverse[direction], metric->normal);
+    out[FIRST * points] = metric->area * vec_dot(metric->inverse[first], metric->normal);
+    out[SECOND * points] = metric->area * vec_dot(metric->inverse[second], metric->normal);
+    out[PENALTY * points] = metric->area * sigma;
   }
 }
 
@@ -66,22 +72,47 @@ static int stored_points(const Coefficients *coefficients, LocalIndex batch) {
 static bool terms_equal(const void *stored, const Block *block) {
   const size_t points = (size_t)block->detail;
   const Pack *a = stored, *b = block->values, *diagonal = a + points;
-  const double tolerance = PACK_SPAN == 1 ? 2e-13 : 2e-7;
   for (int lane = 0; lane < PACK_LANES; lane++) {
-    const double least = fmin(fmin(diagonal[XX][lane], diagonal[YY][lane]), diagonal[ZZ][lane]);
+    const double least = fmin(fmin(diagonal[XX * points][lane], diagonal[YY * points][lane]),
+                              diagonal[ZZ * points][lane]);
     for (size_t i = 0; i < block->length; i++) {
       const double size = fabs((double)a[i][lane]) + (i < points ? 0 : least);
-      if (!(fabs((double)a[i][lane] - b[i][lane]) <= tolerance * size))
+      if (!(fabs((double)a[i][lane] - b[i][lane]) <= ROUND_OFF * size))
         return false;
     }
   }
   return true;
 }
 
+// Whether a term matters beside the geometric mean of two on the diagonal.
+static bool matters(const Pack *term, const Pack *first, const Pack *second, int count) {
+  for (int q = 0; q < count; q++)
+    for (int lane = 0; lane < PACK_LANES; lane++) {
+      const double value = term[q][lane] / ROUND_OFF;
+      if (!(value * value <= (double)first[0][lane] * second[0][lane]))
+        return true;
+    }
+  return false;
+}
+
+static unsigned find_skews(const Terms *terms, bool has_faces) {
+  unsigned skews = 0;
+  for (int term = XY; term < CELL_TERMS; term++)
+    if (matters(cell_term(terms, term), cell_term(terms, ROWS[term]),
+                cell_term(terms, COLUMNS[term]), terms->cell_points))
+      skews |= cell_skew(term);
+  for (int face = 0; has_faces && face < FACES; face++)
+    for (int term = FIRST; term <= SECOND; term++)
+      if (matters(face_term(terms, face, term), cell_term(terms, face / 2),
+                  cell_term(terms, ALONG[face / 2][term - FIRST]), terms->face_points))
+        skews |= face_skew(face, term);
+  return skews;
+}
+
 Coefficients *PRECISE(coefficients_create)(const Space *space, int n, bool has_faces) {
   Coefficients *coefficients = NEW(Coefficients, 1);
   const LocalIndex count = pack_count(space);
-  *coefficients = (Coefficients){space, tables_for(n), has_faces, count, {0}};
+  *coefficients = (Coefficients){space, tables_for(n), has_faces, count, {0}, NEW(unsigned, count)};
   size_t total = 0;
   for (LocalIndex batch = 0; batch < count; batch++)
     total += terms_length(stored_points(coefficients, batch), has_faces);
@@ -101,6 +132,8 @@ Coefficients *PRECISE(coefficients_create)(const Space *space, int n, bool has_f
     for (size_t i = 0; i < length; i++)
       block[i] = pack_join(space, batch, parts[i], parts[(last - first) * longest + i]);
     shelf_add(&coefficients->shelf, &(Block){block, length, terms_equal, points * points * points});
+    const Terms terms = coefficients_at(coefficients, batch);
+    coefficients->skews[batch] = find_skews(&terms, has_faces);
   }
   free(scratch);
   free(block);

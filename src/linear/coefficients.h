@@ -21,17 +21,37 @@ typedef struct Coefficients {
   bool has_faces;
   LocalIndex batch_count;
   Shelf shelf;
+  unsigned *skews; // [batch_count] as in Terms
 } Coefficients;
 
 // One batch's terms. A batch that is not curved has a single point per cell and face.
 typedef struct {
   CellKind kind;
-  int stride;               // 1 on a curved batch, else 0
+  int stride; // from point to point: 1 on a curved batch, else 0
+  unsigned skews;
+  int cell_points, face_points;
   const Pack *determinants; // [point]
-  const Pack *cell;         // [point][CELL_TERMS]
-  const Pack *faces;        // [FACES][point][FACE_TERMS]
-  int face_length;
+  const Pack *cell;         // [CELL_TERMS][point]
+  const Pack *faces;        // [FACES][FACE_TERMS][point]
 } Terms;
+
+KERNEL const Pack *cell_term(const Terms *terms, int term) {
+  return terms->cell + term * terms->cell_points;
+}
+
+KERNEL const Pack *face_term(const Terms *terms, int face, int term) {
+  return terms->faces + (face * FACE_TERMS + term) * terms->face_points;
+}
+
+// The terms off the diagonal vanish where grid lines meet at right angles, as most do in extruded
+// and stretched meshes. `skews` has one of these bits for each that does not.
+KERNEL unsigned cell_skew(int term) {
+  return 1U << (term - XY);
+}
+
+KERNEL unsigned face_skew(int face, int term) {
+  return 8U << (2 * face + term - FIRST);
+}
 
 // Faces come only at the space's own n.
 Coefficients *coefficients_create_double(const Space *space, int n, bool has_faces);
@@ -41,6 +61,7 @@ static inline void coefficients_destroy(Coefficients *coefficients) {
   if (!coefficients)
     return;
   shelf_destroy(&coefficients->shelf);
+  free(coefficients->skews);
   free(coefficients);
 }
 
@@ -53,7 +74,9 @@ static inline Terms coefficients_at(const Coefficients *coefficients, LocalIndex
                  .determinants = first,
                  .cell = first + n * n * n,
                  .faces = first + n * n * n * (1 + CELL_TERMS),
-                 .face_length = n * n * FACE_TERMS};
+                 .skews = coefficients->skews[batch],
+                 .cell_points = n * n * n,
+                 .face_points = n * n};
 }
 
 #endif

@@ -55,14 +55,14 @@ static void average_batch(Builder *builder, LocalIndex batch) {
     for (int d = 0; d < 3; d++) {
       const float across = (float)(weight / w[at[d]]);
       profiles->mass[d][at[d]] += across * determinant;
-      profiles->stiffness[d][at[d]] += across * terms.cell[q * terms.stride * CELL_TERMS + d];
+      profiles->stiffness[d][at[d]] += across * cell_term(&terms, d)[q * terms.stride];
     }
   }
   for (int face = 0; builder->coefficients->has_faces && face < FACES; face++)
     for (int q = 0; q < n * n; q++) {
-      const Pack *at = terms.faces + face * terms.face_length + q * terms.stride * FACE_TERMS;
-      profiles->normal[face] += (float)(w[q % n] * w[q / n]) * at[NORMAL];
-      profiles->penalty[face] += (float)(w[q % n] * w[q / n]) * at[PENALTY];
+      const float weight = (float)(w[q % n] * w[q / n]);
+      profiles->normal[face] += weight * face_term(&terms, face, NORMAL)[q * terms.stride];
+      profiles->penalty[face] += weight * face_term(&terms, face, PENALTY)[q * terms.stride];
     }
 }
 

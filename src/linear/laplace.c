@@ -78,15 +78,15 @@ static void add_face_data(const Laplace *laplace, const FaceData *data, Vec *rig
   Vec *value = laplace->full->scratch;
   Vec *normal = value + n * n, *first = normal + n * n, *second = first + n * n;
   for (int q = 0; q < n * n; q++) {
-    const Vec *at = terms.faces + face * terms.face_length + q * terms.stride * FACE_TERMS;
+    const int at = q * terms.stride;
     const double weight = data->scale * weights[q % n] * weights[q / n];
     const Vec zero = {0};
     const Vec g = data->values ? vec_select(data->dirichlet, weight * data->values[q], zero) : zero;
     const Vec h = data->derivatives ? vec_select(data->neumann, data->derivatives[q], zero) : zero;
-    value[q] = 2 * at[PENALTY] * g + weight * metrics[q * terms.stride].area * h;
-    normal[q] = -at[NORMAL] * g;
-    first[q] = -at[FIRST] * g;
-    second[q] = -at[SECOND] * g;
+    value[q] = 2 * face_term(&terms, face, PENALTY)[at] * g + weight * metrics[at].area * h;
+    normal[q] = -face_term(&terms, face, NORMAL)[at] * g;
+    first[q] = -face_term(&terms, face, FIRST)[at] * g;
+    second[q] = -face_term(&terms, face, SECOND)[at] * g;
   }
   const Sweep transposed = {&tables->gauss->derivatives_transposed, n, n, ODD};
   transform_sweep(transposed, ADD, 1, n, first, value);

@@ -21,9 +21,13 @@ KERNEL const Real *cell_weights(const Tables *tables) {
 #endif
 }
 
-KERNEL void trace_direction(int n, int direction, const double (*ends)[MAX_NODES], Pack scale,
-                            const Pack *in, Pack *restrict record) {
+// The record without its tangential derivatives.
+KERNEL void trace_direction(int n, int direction, const Cell *cell, int face, const Pack *in,
+                            Pack *restrict record) {
   const Strides s = tensor_strides(n, direction);
+  const double(*ends)[MAX_NODES] = cell->tables->ends[face % 2];
+  const Pack *normal = face_term(&cell->terms, face, NORMAL);
+  const int stride = cell->terms.stride;
   Real values[MAX_NODES] = {0}, slopes[MAX_NODES] = {0};
   UNROLL
   for (int l = 0; l < n; l++) {
@@ -31,7 +35,7 @@ KERNEL void trace_direction(int n, int direction, const double (*ends)[MAX_NODES
     slopes[l] = (Real)ends[1][l];
   }
   for (int j = 0; j < n; j++)
-    for (int i = 0; i < n; i++) {
+    for (int i = 0; i < n; i++, normal += stride) {
       const Pack *line = in + i * s.first + j * s.second;
       Pack value = values[0] * line[0], slope = slopes[0] * line[0];
       UNROLL
@@ -40,30 +44,37 @@ KERNEL void trace_direction(int n, int direction, const double (*ends)[MAX_NODES
         slope += slopes[l] * line[l * s.normal];
       }
       record[j * n + i] = value;
-      record[n * n + j * n + i] = scale * slope;
+      record[n * n + j * n + i] = *normal * slope;
     }
 }
 
-KERNEL void sip_publish(int n, const Cell *cell, int face, const Pack *in, Pack *restrict record) {
-  const Pack *terms = cell->terms.faces + face * cell->terms.face_length;
-  const double(*ends)[MAX_NODES] = cell->tables->ends[face % 2];
-  const bool box = cell->terms.kind == CELL_BOX;
-  const Pack scale = box ? terms[NORMAL] : 1 + (Pack){0};
-  if (face / 2 == 0)
-    trace_direction(n, 0, ends, scale, in, record);
-  else if (face / 2 == 1)
-    trace_direction(n, 1, ends, scale, in, record);
-  else
-    trace_direction(n, 2, ends, scale, in, record);
-  if (box)
+// Adds the derivative along one of the face's coordinates to the record's flux.
+KERNEL void add_tangent(int n, const Cell *cell, int face, int term, Pack *restrict record) {
+  if (!(cell->terms.skews & face_skew(face, term)))
     return;
   const Sweep derivative = {&cell->tables->gauss->derivatives, n, n, ODD};
-  Pack *first = cell->work, *second = first + n * n, *flux = record + n * n;
-  tensor_sweep(derivative, SET, 1, n, record, first);
-  tensor_sweep(derivative, SET, n, 1, record, second);
-  const int step = cell->terms.stride * FACE_TERMS;
-  for (int q = 0; q < n * n; q++, terms += step)
-    flux[q] = terms[NORMAL] * flux[q] + terms[FIRST] * first[q] + terms[SECOND] * second[q];
+  const Pack *factors = face_term(&cell->terms, face, term);
+  const int along = term == FIRST ? 1 : n, across = term == FIRST ? n : 1;
+  const int stride = cell->terms.stride;
+  for (int i = 0; i < n; i++) {
+    Pack line[MAX_NODES];
+    tensor_line(derivative, SET, record + i * across, along, line, 1);
+    UNROLL
+    for (int l = 0; l < n; l++)
+      record[n * n + i * across + l * along] +=
+          factors[(i * across + l * along) * stride] * line[l];
+  }
+}
+
+KERNEL void sip_publish(int n, const Cell *cell, int face, const Pack *in, Pack *restrict record) {
+  if (face / 2 == 0)
+    trace_direction(n, 0, cell, face, in, record);
+  else if (face / 2 == 1)
+    trace_direction(n, 1, cell, face, in, record);
+  else
+    trace_direction(n, 2, cell, face, in, record);
+  add_tangent(n, cell, face, FIRST, record);
+  add_tangent(n, cell, face, SECOND, record);
 }
 
 // One direction of a box. The face terms are divided by the direction's metric term.
@@ -147,22 +158,63 @@ KERNEL void sip_box(int n, bool faces, const Cell *cell, const Pack *in, Pack *r
   }
 }
 
+// Adds the test functions' derivative along one of the face's coordinates, against the jump.
+KERNEL void lift_tangent(int n, const Cell *cell, int face, int term, const Pack *jumps,
+                         Pack *restrict values) {
+  if (!(cell->terms.skews & face_skew(face, term)))
+    return;
+  const Sweep divergence = {&cell->tables->gauss->derivatives_adjoint, n, n, ODD};
+  const Pack *factors = face_term(&cell->terms, face, term);
+  const int along = term == FIRST ? 1 : n, across = term == FIRST ? n : 1;
+  const int stride = cell->terms.stride;
+  for (int i = 0; i < n; i++) {
+    Pack line[MAX_NODES];
+    UNROLL
+    for (int l = 0; l < n; l++)
+      line[l] = factors[(i * across + l * along) * stride] * jumps[i * across + l * along];
+    tensor_line(divergence, SET, line, 1, line, 1);
+    UNROLL
+    for (int l = 0; l < n; l++)
+      values[i * across + l * along] -= (Real)0.5 * line[l];
+  }
+}
+
 // Replaces the neighbour's record by the two inputs of the sweep along the normal.
 KERNEL void general_face(int n, const Cell *cell, int face) {
-  const Pack *terms = cell->terms.faces + face * cell->terms.face_length, *own = cell->own[face];
-  Pack *restrict other = cell->other[face];
-  Pack *restrict first = cell->work, *restrict second = cell->work + n * n;
-  const int step = cell->terms.stride * FACE_TERMS;
-  for (int q = 0; q < n * n; q++, terms += step) {
-    const Pack jump = own[q] - other[q], half = (Real)-0.5 * jump;
-    other[q] = terms[PENALTY] * jump - (Real)0.5 * (own[n * n + q] - other[n * n + q]);
-    other[n * n + q] = terms[NORMAL] * jump;
-    first[q] = terms[FIRST] * half;
-    second[q] = terms[SECOND] * half;
+  const Pack *penalty = face_term(&cell->terms, face, PENALTY), *own = cell->own[face];
+  const Pack *normal = face_term(&cell->terms, face, NORMAL);
+  Pack *restrict other = cell->other[face], *restrict jumps = cell->work;
+  const int stride = cell->terms.stride;
+  for (int q = 0; q < n * n; q++) {
+    jumps[q] = own[q] - other[q];
+    other[q] = penalty[q * stride] * jumps[q] - (Real)0.5 * (own[n * n + q] - other[n * n + q]);
+    other[n * n + q] = normal[q * stride] * jumps[q];
   }
-  const Sweep divergence = {&cell->tables->gauss->derivatives_adjoint, n, n, ODD};
-  tensor_sweep(divergence, ADD, 1, n, first, other);
-  tensor_sweep(divergence, ADD, n, 1, second, other);
+  lift_tangent(n, cell, face, FIRST, jumps, other);
+  lift_tangent(n, cell, face, SECOND, jumps, other);
+}
+
+// Turns the derivatives x, y and z in plane k into fluxes, with the first `count` of the terms.
+KERNEL void plane_fluxes(int n, int count, const Terms *terms, int k, Pack *restrict x,
+                         Pack *restrict y, Pack *restrict z) {
+  const int stride = terms->stride, apart = terms->cell_points;
+  const Pack *g = terms->cell + k * n * n * stride;
+  for (int q = 0; q < n * n; q++, g += stride) {
+    const Pack dx = x[q], dy = y[q], dz = z[q];
+    Pack fx = g[XX * apart] * dx, fy = g[YY * apart] * dy, fz = g[ZZ * apart] * dz;
+    if (count > XY) {
+      fx += g[XY * apart] * dy;
+      fy += g[XY * apart] * dx;
+    }
+    if (count > XZ) {
+      fx += g[XZ * apart] * dz;
+      fy += g[YZ * apart] * dz;
+      fz += g[XZ * apart] * dx + g[YZ * apart] * dy;
+    }
+    x[q] = fx;
+    y[q] = fy;
+    z[q] = fz;
+  }
 }
 
 // out[n] = the test functions' derivatives against one line of a flux, with the faces at its ends.
@@ -193,14 +245,12 @@ KERNEL void general_plane(int n, bool faces, const Cell *cell, int k, const Pack
   Pack *restrict x = cell->work, *restrict y = cell->work + n * n;
   tensor_sweep(derivative, SET, 1, n, in, x);
   tensor_sweep(derivative, SET, n, 1, in, y);
-  const int step = cell->terms.stride * CELL_TERMS;
-  const Pack *g = cell->terms.cell + k * n * n * step;
-  for (int q = 0; q < n * n; q++, g += step) {
-    const Pack dx = x[q], dy = y[q], dz = z[q];
-    x[q] = g[XX] * dx + g[XY] * dy + g[XZ] * dz;
-    y[q] = g[XY] * dx + g[YY] * dy + g[YZ] * dz;
-    z[q] = g[XZ] * dx + g[YZ] * dy + g[ZZ] * dz;
-  }
+  if (cell->terms.skews & (cell_skew(XZ) | cell_skew(YZ)))
+    plane_fluxes(n, CELL_TERMS, &cell->terms, k, x, y, z);
+  else if (cell->terms.skews & cell_skew(XY))
+    plane_fluxes(n, XZ, &cell->terms, k, x, y, z);
+  else
+    plane_fluxes(n, XY, &cell->terms, k, x, y, z);
   Pack line[MAX_NODES];
   for (int j = 0; j < n; j++)
     general_line(n, tables, faces ? cell->other : NULL, (Line){j * n, 1, k * n + j}, x,
@@ -223,17 +273,19 @@ KERNEL void sip_general(int n, bool faces, const Cell *cell, const Pack *in, Pac
   for (int k = 0; k < n; k++)
     general_plane(n, faces, cell, k, in + k * n * n, z + k * n * n, out + k * n * n);
   const Real mass = cell->mass, diffusion = cell->diffusion;
+  // Without a mass term, one determinant stands for all and the others need not be loaded.
+  const Pack *determinants = cell->terms.determinants;
+  const int stride = mass != 0 ? cell->terms.stride : 0;
   for (int q = 0; q < n * n; q++) {
     Pack line[MAX_NODES];
     general_line(n, tables, faces ? cell->other + 4 : NULL, (Line){q, n * n, q}, z, line);
     UNROLL
-    for (int l = 0; l < n; l++)
-      out[q + l * n * n] = diffusion * weights[q + l * n * n] * (out[q + l * n * n] + line[l]);
+    for (int l = 0; l < n; l++) {
+      const int i = q + l * n * n;
+      out[i] =
+          weights[i] * (diffusion * (out[i] + line[l]) + mass * determinants[i * stride] * in[i]);
+    }
   }
-  const Pack *determinants = cell->terms.determinants;
-  const int stride = cell->terms.stride;
-  for (int i = 0; mass != 0 && i < n * n * n; i++)
-    out[i] += mass * weights[i] * determinants[i * stride] * in[i];
 }
 
 KERNEL void sip_cell(int n, bool faces, const Cell *cell, const Pack *in, Pack *restrict out) {
