@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "app/actions.h"
+#include "app/bench.h"
 #include "app/console.h"
 #include "app/control.h"
 #include "app/report.h"
@@ -11,16 +12,6 @@
 #include "base/simd.h"
 #include "input/keys.h"
 #include "output/checkpoint.h"
-
-#if __has_include("app/bench.h")
-#include "app/bench.h"
-#else
-static bool bench_main(int argc, char **argv, Error *error) {
-  (void)argc;
-  (void)argv;
-  return error_set(error, STATUS_SYSTEM, "this build has no benchmarks");
-}
-#endif
 
 static bool action_keys(const Arguments *arguments, Error *error) {
   (void)arguments;
