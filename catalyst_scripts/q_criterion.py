@@ -24,9 +24,15 @@ def automatic_level() -> float:
                1e-6 * float(view.option("max_velocity") / view.diagonal) ** 2)
 
 
-def catalyst_execute(info: Any) -> None:
+def set_level() -> None:
     level = view.option("level")
-    if level is None:
-        level = automatic_level()
-    surface.Isosurfaces = [level]
-    view.save(f"{title(view.field)} = {level:.3g}")
+    surface.Isosurfaces = [automatic_level() if level is None else level]
+
+
+# A Live viewer may come before the first frame.
+set_level()
+
+
+def catalyst_execute(info: Any) -> None:
+    set_level()
+    view.save(f"{title(view.field)} = {surface.Isosurfaces[0]:.3g}")
