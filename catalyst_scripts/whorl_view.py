@@ -25,9 +25,9 @@ VIEW_ANGLE = 24  # degrees, from the bottom of the image to the top
 class View:
     """One picture of the flow. Keys in the case's [view NAME] section overrule the arguments.
 
-    `field` is what the script draws, and `color` what colours it, by default the field. Each becomes
-    the name of a scalar array on view.grid: "velocity" gives velocity_magnitude. Only these and
-    `arrays` are computed.
+    `field` is what the script draws, and `color` what colours it, by default the field. Each
+    becomes the name of a scalar array on view.grid: "velocity" gives velocity_magnitude. Only
+    these and `arrays` are computed.
     """
 
     def __init__(self, field: str, color: Optional[str] = None, *, colormap: str = "viridis",

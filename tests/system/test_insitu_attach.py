@@ -12,9 +12,11 @@ from insitu_support import (ENDLESS, frames, line_of, notes, pixels, start_endle
 pytestmark = pytest.mark.paraview
 
 NOTING = """
-    import time
+    import os, time
+    from beside import VERSION
     def catalyst_execute(info):
-        note("mine", "{}", info.timestep)
+        note("mine", VERSION, info.timestep)
+        os.chdir("frames")
         time.sleep(0.02)
 """
 
@@ -29,7 +31,8 @@ def test_attach_replace_and_detach(whorl):
     step = int(re.search(r"Attached the view 'slice' at step (\d+)", reply)[1])
     assert pixels(frames(out, "slice")[step]).shape == (90, 160, 3)
 
-    whorl("attach", "out", write_script(whorl, "mine.py", NOTING.format("first")))
+    whorl.write("beside.py", "VERSION = 'first'")
+    whorl("attach", "out", write_script(whorl, "mine.py", NOTING))
     assert "nowhere" in whorl("attach", "out", "nowhere.py", status=2).stderr
     for broken in ("def (:  # here", "def catalyst_execute(info):\n    rank and 1 / 0  # here"):
         script = write_script(whorl, "mine.py", broken)
@@ -37,7 +40,8 @@ def test_attach_replace_and_detach(whorl):
     count = len(notes(out, "mine"))
     run.wait_for(lambda: len(notes(out, "mine")) > count + 1, "the old view to go on")
 
-    reply = whorl("attach", "out", write_script(whorl, "mine.py", NOTING.format("second")))
+    whorl.write("beside.py", "VERSION = 'second'")
+    reply = whorl("attach", "out", write_script(whorl, "mine.py", NOTING))
     assert "Replaced" in reply.stdout
     reply = whorl("detach", "out", "mine.py").stdout
     assert "slice" in whorl("detach", "out", "mine", status=2).stderr

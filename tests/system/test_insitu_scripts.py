@@ -146,8 +146,8 @@ def test_the_private_display_admits_nobody_and_ends_with_a_killed_run(whorl):
     process.wait_for(lambda: frames(whorl.folder / "out", "slice"), "a frame")
     server, = (member for member in process.members()
                if Path(f"/proc/{member}/comm").read_text() == "Xvfb\n")
-    sockets = {os.readlink(link)[len("socket:["):-1] for link in Path(f"/proc/{server}/fd").iterdir()
-               if os.readlink(link).startswith("socket:")}
+    files = map(os.readlink, Path(f"/proc/{server}/fd").iterdir())
+    sockets = {file[len("socket:["):-1] for file in files if file.startswith("socket:")}
     own = [line.split() for line in Path("/proc/net/unix").read_text().splitlines()
            if line.split()[6] in sockets]
     assert len(own) == len(sockets), "it has a socket that is not local"

@@ -71,11 +71,8 @@ class Script:
         """Makes the module that Catalyst is importing into this script."""
         self._names = names
         names.update(__file__=self.path, __doc__=None)
-        folder = os.path.dirname(self.path)
-        sys.path.append(folder)
-        self._guarded(exec)(self._code, names)
-        with contextlib.suppress(ValueError):
-            del sys.path[len(sys.path) - 1 - sys.path[::-1].index(folder)]
+        with _importing_from(os.path.dirname(self.path)):
+            self._guarded(exec)(self._code, names)
         if "DoCoProcessing" in names:
             self.fail(ValueError("this is a version-1 script. Save it with ParaView 5.9 or later"))
         for hook in _HOOKS:
@@ -99,12 +96,13 @@ class Script:
     @contextlib.contextmanager
     def _turn(self, feed: Feed) -> Iterator[None]:
         """Gives the script its own active view and source, and notes the proxies that it makes."""
-        before = proxies.registered()
+        before, folder = proxies.registered(), os.getcwd()
         simple.SetActiveView(self._active[0])
         simple.SetActiveSource(self._active[1])
         try:
             yield
         finally:
+            os.chdir(folder)
             self._active = (simple.GetActiveView(), simple.GetActiveSource())
             simple.SetActiveView(None)
             simple.SetActiveSource(None)
@@ -172,6 +170,21 @@ class Script:
         self._names.clear()
         self._active = (None, None)
         self._helper = self.error = None
+
+
+@contextlib.contextmanager
+def _importing_from(folder: str) -> Iterator[None]:
+    """Offers the modules beside a script, and forgets them again so that edits take effect."""
+    if folder in sys.path:
+        yield
+        return
+    known = set(sys.modules)
+    sys.path.append(folder)
+    yield
+    sys.path[:] = [entry for entry in sys.path if entry != folder]
+    for name in set(sys.modules) - known:
+        if os.path.dirname(getattr(sys.modules[name], "__file__", None) or "") == folder:
+            del sys.modules[name]
 
 
 def _is_selective(trigger: Any) -> bool:
