@@ -6,7 +6,7 @@
 #include "dg/modes.h"
 #include "dg/traces.h"
 #include "dg/transform.h"
-#include "turned_mesh.h"
+#include "mesh/turned_mesh.h"
 #include "unit.h"
 
 static double moment(const Rule *rule, int power) {

@@ -3,7 +3,7 @@
 
 #include "incompressible/flow.h"
 #include "incompressible/incompressible.h"
-#include "turned_mesh.h"
+#include "mesh/turned_mesh.h"
 #include "unit.h"
 
 typedef enum { SHAPE_BOX, SHAPE_TURNED, SHAPE_CURVED, SHAPES } Shape;

@@ -1,1 +1,0 @@
-#include "mesh/turned_mesh.h"
