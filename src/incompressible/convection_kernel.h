@@ -15,8 +15,8 @@ typedef struct {
   Vec *face;    // [n^2]
 } ConvectionWork;
 
-KERNEL size_t convection_work_length(int n, int q) {
-  return (size_t)(3 * n * n * n + 6 * q * n * n + 15 * q * q + q * n + n * n);
+KERNEL int convection_work_length(int n, int q) {
+  return 3 * n * n * n + 6 * q * n * n + 15 * q * q + q * n + n * n;
 }
 
 KERNEL ConvectionWork convection_work(int n, int q, Vec *block) {

@@ -12,8 +12,8 @@ typedef struct {
   Vec *spare;  // for tensor_cell, or [3][n^2]
 } CouplingWork;
 
-KERNEL size_t coupling_work_length(int n) {
-  return (size_t)(5 * n * n * n + 4 * n * n);
+KERNEL int coupling_work_length(int n) {
+  return 5 * n * n * n + 4 * n * n;
 }
 
 KERNEL CouplingWork coupling_work(int n, Vec *block) {

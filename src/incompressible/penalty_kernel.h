@@ -7,8 +7,8 @@
 
 #include "incompressible/penalty.h"
 
-KERNEL size_t penalty_work_length(int n) {
-  return (size_t)(9 * n * n * n);
+KERNEL int penalty_work_length(int n) {
+  return 9 * n * n * n;
 }
 
 KERNEL Pack penalty_divergence_factor(const PenaltyOperator *self, LocalIndex batch) {
