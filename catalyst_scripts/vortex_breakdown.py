@@ -56,6 +56,6 @@ def catalyst_execute(info: Any) -> None:
     levels = scale * ((numpy.arange(count) + 0.7) / count) ** 3
     lines.Isosurfaces = [*-levels, *levels]
     low, high = view.color_range(plane)
-    if low < 0 and view.option("range") is None:
+    if not view.color.endswith("_magnitude") and view.option("range") is None:
         low, high = min(low, -high), max(high, -low)
     view.save(color_range=(low, high))

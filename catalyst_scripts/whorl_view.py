@@ -197,7 +197,7 @@ class View:
 
     def _show_bar(self) -> None:
         self._bar = self._bar or simple.GetScalarBar(self.colors, self.render_view)
-        simple.SetProperties(
+        _assign(
             self._bar, Title=textwrap.fill(title(self.color), 11), Visibility=1,
             ComponentTitle="", TitleColor=INK, LabelColor=INK, HorizontalTitle=1,
             TitleFontSize=self._lettering(0.033), LabelFontSize=self._lettering(0.028),
@@ -210,13 +210,11 @@ class View:
         # Show() would go by this rank's data to choose among ParaView's defaults.
         shown = simple.GetRepresentation(source, self.render_view)
         if color is None:
-            simple.SetProperties(shown, ColorArrayName=("POINTS", self.color),
-                                 LookupTable=self.colors)
+            _assign(shown, ColorArrayName=("POINTS", self.color), LookupTable=self.colors)
             self._show_bar()
         else:
-            simple.SetProperties(shown, ColorArrayName=("POINTS", ""), DiffuseColor=color,
-                                 AmbientColor=color)
-        simple.SetProperties(shown, **{"Representation": "Surface", "Visibility": 1, **properties})
+            _assign(shown, ColorArrayName=("POINTS", ""), DiffuseColor=color, AmbientColor=color)
+        _assign(shown, **{"Representation": "Surface", "Visibility": 1, **properties})
         return shown
 
     def show_lines(self, source: Any, color: Optional[Sequence[float]] = None,
@@ -261,7 +259,7 @@ class View:
         if position is None:
             position = focus + toward * ranks.extent(points @ toward + reach / slope)[1]
         zoom = self.option("zoom", 1)
-        simple.SetProperties(
+        _assign(
             self.render_view, CameraPosition=list(position), CameraFocalPoint=list(focus),
             CameraViewUp=list(up), CameraViewAngle=2 * math.degrees(math.atan(slope / zoom)),
             CameraParallelProjection=int(flat),
@@ -318,6 +316,12 @@ def title(name: str) -> str:
     for long, short in (("velocity_magnitude", "speed"), ("_magnitude", ""), ("q_criterion", "Q")):
         name = name.replace(long, short)
     return name.replace("_", " ")
+
+
+def _assign(proxy: Any, **properties: Any) -> None:
+    # Unlike ParaView's SetProperties, this does not first list all that the proxy has.
+    for name, value in properties.items():
+        setattr(proxy, name, value)
 
 
 def _unit(vector: Any, key: str, other: str) -> Any:

@@ -48,7 +48,8 @@ bool results_roll_back(const char *directory, long step, Error *error) {
 
 bool insitu_remove_results(const char *directory, Error *error) {
   results_roll_back(directory, -1, error);
-  const char *mail[] = {MAILBOX_REQUEST "*", MAILBOX_REPLY "*", "*" MAILBOX_ATTACHED, UNFINISHED};
+  const char *mail[] = {(MAILBOX_REQUEST "*"), (MAILBOX_REPLY "*"), ("*" MAILBOX_ATTACHED),
+                        UNFINISHED};
   for (size_t i = 0; i < sizeof mail / sizeof *mail; i++)
     remove_files(directory, MAILBOX_FOLDER, mail[i], -1, error);
   remove_files(directory, "render", FRAME, -1, error);

@@ -146,9 +146,11 @@ static void read_all(const Case *setup, int count, const char *const *given, Scr
                      Error *error) {
   for (int i = 0; i < count; i++) {
     BackendScript script;
-    if (!read_view(setup, given[i], &script, error))
+    if (!read_view(setup, given[i], &script, error)) {
       script_release(&script);
-    if (error->status || !add(scripts, &script, error))
+      return;
+    }
+    if (!add(scripts, &script, error))
       return;
   }
 }

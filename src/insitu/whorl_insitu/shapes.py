@@ -1,5 +1,5 @@
 """Geometry that comes out the same however the cells are spread over the ranks."""
-from typing import Any, Sequence
+from typing import Any
 
 import numpy
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
@@ -63,7 +63,7 @@ def refined(edges: Any) -> Any:
     return fine @ numpy.linalg.inv(coarse) @ edges
 
 
-def lattice(lower: Sequence[float], upper: Sequence[float], counts: Sequence[int]) -> Any:
+def lattice(lower: Any, upper: Any, counts: Any) -> Any:
     """A vtkImageData with so many points along each axis."""
     image = vtkImageData()
     image.SetDimensions(*counts)
