@@ -115,7 +115,7 @@ static bool choose_operators(Bench *bench, Error *error) {
   bool *found = NEW(bool, names->count), ok = true;
   char *known = NULL;
   Subject subject = {0};
-  for (Model model = 0; ok && model < MODELS; model++) {
+  for (Model model = 0; ok && model <= MODEL_COMPRESSIBLE; model++) {
     ok = build_solver(&subject, &(BenchProblem){.model = model, .degree = 2, .cells = 2}, error);
     const bool all = is_named(names, case_model_words[model], found) || names->count == 0;
     append_name(&known, case_model_words[model]);

@@ -28,5 +28,7 @@ libwhorl_a_SOURCES += \
   src/compressible/tableaus.h \
   src/compressible/workloads.c
 
-unit_tests += tests/unit/test_gas_operator
-unit_support += tests/unit/plain_gas.c tests/unit/plain_gas.h
+unit_tests += tests/unit/test_gas_operator tests/unit/test_gas_steps
+serial_unit_tests += tests/unit/test_gas_flows
+unit_support += tests/unit/gas_run.c tests/unit/gas_run.h tests/unit/plain_gas.c \
+  tests/unit/plain_gas.h
