@@ -12,10 +12,11 @@ libwhorl_a_SOURCES += \
   src/compressible/health.h \
   src/compressible/initial.c \
   src/compressible/initial.h \
+  src/compressible/lines.h \
   src/compressible/model.h \
-  src/compressible/neighbours.h \
   src/compressible/operator.c \
   src/compressible/operator.h \
+  src/compressible/records.h \
   src/compressible/schemes.c \
   src/compressible/schemes.h \
   src/compressible/sweep_kernels.h \

@@ -87,8 +87,9 @@ KERNEL void total_flux(Variant variant, const GasState *s, const Stress *stress,
 // (grad V, F_c - F_v)
 KERNEL void in_cell(Variant variant, const Points *points, Jet *restrict jets) {
   const Gas gas = *points->gas;
-  const Frame *frame = points->frames;
-  for (Jet *jet = jets, *end = jets + points->count; jet < end; jet++) {
+  for (int i = 0; i < points->count; i++) {
+    const Frame *frame = fluxes_frame(points, variant.axis, i);
+    Jet *jet = &jets[i];
     const GasState s = gas_state(&gas, jet->at[SLOT_VALUE]);
     const Stress stress = stress_of(variant, &gas, &s, frame, jet);
     UNROLL
@@ -99,32 +100,30 @@ KERNEL void in_cell(Variant variant, const Points *points, Jet *restrict jets) {
       for (int c = 0; c < COMPONENTS; c++)
         jet->at[SLOT_ACROSS + r][c] = flux[c];
     }
-    if (variant.axis == ANY_AXIS)
-      frame += points->frame_stride;
   }
 }
 
 KERNEL void publish(Variant variant, const Points *points, const Jet *jets,
-                    Trace *restrict traces) {
+                    Packed *restrict record) {
   const Gas gas = *points->gas;
-  const Frame *frame = points->frames;
   for (int i = 0; i < points->count; i++) {
+    const Frame *frame = fluxes_frame(points, variant.axis, i);
     const GasState s = gas_state(&gas, jets[i].at[SLOT_VALUE]);
     const Stress stress = stress_of(variant, &gas, &s, frame, &jets[i]);
     const Direction normal = fluxes_half_normal(points, variant.axis, frame);
     Vec flux[COMPONENTS];
     total_flux(variant, &s, &stress, normal, flux);
+    Trace trace;
     UNROLL
     for (int c = 0; c < COMPONENTS; c++) {
-      traces[i].state[c] = jets[i].at[SLOT_VALUE][c];
+      trace.state[c] = jets[i].at[SLOT_VALUE][c];
       if (c != DENSITY)
-        traces[i].flux[c - 1] = flux[c];
+        trace.flux[c - 1] = flux[c];
     }
     const Vec speed = variant.terms & TERMS_CONVECTIVE ? gas_wave_speed(&gas, &s) : NOTHING;
     const Vec penalty = variant.terms & TERMS_VISCOUS ? 2 * points->penalty : NOTHING;
-    traces[i].damping = direction_length(normal) * (speed + penalty);
-    if (variant.axis == ANY_AXIS)
-      frame += points->frame_stride;
+    trace.damping = direction_length(normal) * (speed + penalty);
+    record_store(&record[points->first + i], &trace);
   }
 }
 
@@ -152,31 +151,32 @@ KERNEL void adjoint_term(Variant variant, const Gas *gas, const GasState *s, con
 }
 
 // -<V, {F_c - F_v} . n + (Lambda / 2 + nu sigma) [U]>, and the adjoint term
-KERNEL void on_face(Variant variant, const Points *points, const Trace *inner, const Trace *outer,
-                    Jet *restrict jets) {
+KERNEL void on_face(Variant variant, const Points *points, const Packed *own,
+                    const Neighbours *neighbours, Jet *restrict jets) {
   const Gas gas = *points->gas;
-  const Frame *frame = points->frames;
   for (int i = 0; i < points->count; i++) {
+    const Frame *frame = fluxes_frame(points, variant.axis, i);
     const Direction normal = fluxes_half_normal(points, variant.axis, frame);
-    const Vec damping = vec_max(inner[i].damping, outer[i].damping);
+    Trace inner, outer;
+    record_load(&own[points->first + i], &inner);
+    neighbours_load(neighbours, points->first + i, &outer);
+    const Vec damping = vec_max(inner.damping, outer.damping);
     Vec jump[COMPONENTS], momenta[3];
     UNROLL
     for (int d = 0; d < 3; d++)
-      momenta[d] = inner[i].state[MOMENTUM + d] + outer[i].state[MOMENTUM + d];
+      momenta[d] = inner.state[MOMENTUM + d] + outer.state[MOMENTUM + d];
     const Vec mass_in =
         variant.terms & TERMS_CONVECTIVE ? -direction_dot(normal, momenta) : NOTHING;
     UNROLL
     for (int c = 0; c < COMPONENTS; c++) {
-      const Vec inflow = c == DENSITY ? mass_in : outer[i].flux[c - 1] - inner[i].flux[c - 1];
-      jump[c] = inner[i].state[c] - outer[i].state[c];
+      const Vec inflow = c == DENSITY ? mass_in : outer.flux[c - 1] - inner.flux[c - 1];
+      jump[c] = inner.state[c] - outer.state[c];
       jets[i].at[SLOT_VALUE][c] = inflow - damping * jump[c];
     }
     if (variant.terms & TERMS_VISCOUS) {
-      const GasState s = gas_state(&gas, inner[i].state);
+      const GasState s = gas_state(&gas, inner.state);
       adjoint_term(variant, &gas, &s, frame, normal, jump, &jets[i]);
     }
-    if (variant.axis == ANY_AXIS)
-      frame += points->frame_stride;
   }
 }
 
@@ -198,10 +198,11 @@ void fluxes_in_cell(const Points *points, Jet *jets) {
     WITH_TERMS(in_cell, 2, points, jets);
 }
 
-void fluxes_publish(const Points *points, const Jet *jets, Trace *traces) {
-  WITH_VARIANT(publish, points, jets, traces);
+void fluxes_publish(const Points *points, const Jet *jets, Packed *record) {
+  WITH_VARIANT(publish, points, jets, record);
 }
 
-void fluxes_on_face(const Points *points, const Trace *inner, const Trace *outer, Jet *jets) {
-  WITH_VARIANT(on_face, points, inner, outer, jets);
+void fluxes_on_face(const Points *points, const Packed *own, const Neighbours *neighbours,
+                    Jet *jets) {
+  WITH_VARIANT(on_face, points, own, neighbours, jets);
 }

@@ -3,25 +3,16 @@
 #define WHORL_COMPRESSIBLE_FLUXES_H
 
 #include "compressible/frames.h"
+#include "compressible/records.h"
 
 typedef enum { TERMS_CONVECTIVE = 1, TERMS_VISCOUS = 2, TERMS_ALL = 3 } Terms;
-
-// What a cell tells its neighbour about a point of their face. All but the state are multiplied by
-// half the area element.
-typedef struct {
-  Vec state[COMPONENTS];
-  Vec flux[COMPONENTS - 1]; // of momentum and energy, out of the cell
-  Vec damping;              // wave speed plus twice the interior penalty
-} Trace;
-
-enum { TRACE_FIELDS = sizeof(Trace) / sizeof(Vec) };
 
 typedef struct {
   const Gas *gas;
   Terms terms;
-  int axis; // across the plane if the cells are boxes, and otherwise ANY_AXIS
-  int count;
-  const Frame *frames;
+  int axis;            // across the plane if the cells are boxes, and otherwise ANY_AXIS
+  int first, count;    // the run, among the points of the face or the cell
+  const Frame *frames; // of the whole face or cell
   int frame_stride;
   double outwards; // on a face: -1 or 1, the sign of the outer normal along the frame's first row
   Vec penalty;     // on a face
@@ -36,11 +27,16 @@ Entries fluxes_written_on_face(Terms terms, int axis);
 // Replaces the solution's jets by the factors of the test function's.
 void fluxes_in_cell(const Points *points, Jet *jets);
 
-// One side's view of a face.
-void fluxes_publish(const Points *points, const Jet *jets, Trace *traces);
+// One side's view of a face. Records are passed whole, here and below.
+void fluxes_publish(const Points *points, const Jet *jets, Packed *record);
 
 // The factors of the test function's jets, from both sides' views.
-void fluxes_on_face(const Points *points, const Trace *inner, const Trace *outer, Jet *jets);
+void fluxes_on_face(const Points *points, const Packed *own, const Neighbours *neighbours,
+                    Jet *jets);
+
+KERNEL const Frame *fluxes_frame(const Points *points, int axis, int i) {
+  return points->frames + (axis == ANY_AXIS ? (points->first + i) * points->frame_stride : 0);
+}
 
 // The outer normal, as long as half the area element.
 KERNEL Direction fluxes_half_normal(const Points *points, int axis, const Frame *frame) {

@@ -46,6 +46,7 @@ KERNEL Vec datum_at(const Ghosts *ghosts, Datum datum, int index, int component,
 KERNEL Given given_at(const Ghosts *ghosts, const Rules *rules, const Gas *gas, int index,
                       int point, Vec inner_pressure) {
   Given given;
+  UNROLL
   for (int i = 0; i < 3; i++) {
     given.velocity[i] = datum_at(ghosts, DATUM_VELOCITY, index, i, point);
     given.velocity_gradient[i] = datum_at(ghosts, DATUM_VELOCITY_GRADIENT, index, i, point);
@@ -69,6 +70,7 @@ KERNEL Vec mirror(VecMask lanes, Vec datum, Vec inner) {
 // a - 2 (a . n) n
 KERNEL void reflect(const Vec unit[3], const Vec a[3], Vec out[3]) {
   const Vec twice = 2 * vec_dot(a, unit);
+  UNROLL
   for (int i = 0; i < 3; i++)
     out[i] = a[i] - twice * unit[i];
 }
@@ -79,6 +81,7 @@ KERNEL GasState ghost_state(const Rules *rules, const Given *given, const GasSta
   GasState ghost;
   Vec reflected[3];
   reflect(unit, inner->velocity, reflected);
+  UNROLL
   for (int i = 0; i < 3; i++) {
     Vec velocity = mirror(rules->velocity_mirrored, given->velocity[i], inner->velocity[i]);
     velocity = vec_select(rules->slip, reflected[i], velocity);
@@ -99,6 +102,7 @@ KERNEL GasState ghost_state(const Rules *rules, const Given *given, const GasSta
 
   ghost.volume = 1 / ghost.density;
   ghost.energy = ghost.density * energy;
+  UNROLL
   for (int i = 0; i < 3; i++)
     ghost.momentum[i] = ghost.density * ghost.velocity[i];
   return ghost;
@@ -107,8 +111,9 @@ KERNEL GasState ghost_state(const Rules *rules, const Given *given, const GasSta
 KERNEL void convective_flux(Terms terms, const GasState *s, Direction d, Vec flux[COMPONENTS]) {
   gas_pressure_flux(s, d, flux);
   gas_add_advection(s, d, flux);
-  for (int c = 0; c < COMPONENTS && !(terms & TERMS_CONVECTIVE); c++)
-    flux[c] = (Vec){0};
+  UNROLL
+  for (int c = 0; c < COMPONENTS; c++)
+    flux[c] = terms & TERMS_CONVECTIVE ? flux[c] : (Vec){0};
 }
 
 // What is left of a published flux without its convective part.
@@ -117,6 +122,7 @@ KERNEL Diffusion inner_diffusion(Terms terms, const GasState *s, Direction norma
   Vec flux[COMPONENTS];
   convective_flux(terms, s, normal, flux);
   Diffusion diffusion;
+  UNROLL
   for (int i = 0; i < 3; i++)
     diffusion.traction[i] = flux[MOMENTUM + i] - trace->flux[i];
   diffusion.heat =
@@ -131,6 +137,7 @@ KERNEL Diffusion ghost_diffusion(const Rules *rules, const Given *given, const D
   Vec reflected[3];
   reflect(unit, inner->traction, reflected);
   const Vec stretch = vec_dot(given->velocity_gradient, unit) / 3;
+  UNROLL
   for (int i = 0; i < 3; i++) {
     const Vec traction = viscosity * (given->velocity_gradient[i] + stretch * unit[i]);
     ghost.traction[i] = vec_select(rules->slip, -reflected[i],
@@ -140,40 +147,47 @@ KERNEL Diffusion ghost_diffusion(const Rules *rules, const Given *given, const D
   return ghost;
 }
 
-void ghosts_apply(const Ghosts *ghosts, int index, int first, const Points *points,
-                  const Trace *inner, Trace *outer) {
-  const Rules rules = rules_of(ghosts, index);
+KERNEL Trace ghost_trace(const Points *points, const Rules *rules, const Given *given,
+                         const GasState *s, const Trace *inner, Direction normal) {
   const Gas *gas = points->gas;
-  for (int i = 0; i < points->count; i++) {
+  const Vec area = direction_length(normal);
+  const Direction unit = direction_scaled(normal, 1 / area);
+  const GasState ghost = ghost_state(rules, given, s, unit.v);
+  Vec flux[COMPONENTS], speed = {0};
+  convective_flux(points->terms, &ghost, normal, flux);
+  if (points->terms & TERMS_CONVECTIVE)
+    speed += gas_wave_speed(gas, &ghost);
+  if (points->terms & TERMS_VISCOUS) {
+    const Diffusion own = inner_diffusion(points->terms, s, normal, inner);
+    const Diffusion other = ghost_diffusion(rules, given, &own, unit.v, gas->viscosity * area);
+    UNROLL
+    for (int d = 0; d < 3; d++)
+      flux[MOMENTUM + d] -= other.traction[d];
+    flux[ENERGY] -= vec_dot(ghost.velocity, other.traction) + other.heat;
+    speed += 2 * points->penalty;
+  }
+  return (Trace){.state = {ghost.density, ghost.momentum[0], ghost.momentum[1], ghost.momentum[2],
+                           ghost.energy},
+                 .flux = {-flux[MOMENTUM], -flux[MOMENTUM + 1], -flux[MOMENTUM + 2], -flux[ENERGY]},
+                 .damping = area * speed};
+}
+
+void ghosts_apply(const Ghosts *ghosts, const Points *points, GhostFace face, const Traces *traces,
+                  Neighbours *neighbours) {
+  const Rules rules = rules_of(ghosts, face.index);
+  for (int i = 0; i < traces->points * traces->points; i++) {
+    Trace inner;
+    record_load(&face.own[i], &inner);
+    const GasState s = gas_state(points->gas, inner.state);
+    const Given given = given_at(ghosts, &rules, points->gas, face.index, i, s.pressure);
     const Direction normal =
         fluxes_half_normal(points, ANY_AXIS, points->frames + i * points->frame_stride);
-    const Vec area = direction_length(normal);
-    const Direction unit = direction_scaled(normal, 1 / area);
-    const GasState s = gas_state(gas, inner[i].state);
-    const Given given = given_at(ghosts, &rules, gas, index, first + i, s.pressure);
-    const GasState ghost = ghost_state(&rules, &given, &s, unit.v);
-
-    Vec flux[COMPONENTS], speed = {0};
-    convective_flux(points->terms, &ghost, normal, flux);
-    if (points->terms & TERMS_CONVECTIVE)
-      speed += gas_wave_speed(gas, &ghost);
-    if (points->terms & TERMS_VISCOUS) {
-      const Diffusion own = inner_diffusion(points->terms, &s, normal, &inner[i]);
-      const Diffusion other = ghost_diffusion(&rules, &given, &own, unit.v, gas->viscosity * area);
-      for (int d = 0; d < 3; d++)
-        flux[MOMENTUM + d] -= other.traction[d];
-      flux[ENERGY] -= vec_dot(ghost.velocity, other.traction) + other.heat;
-      speed += 2 * points->penalty;
-    }
-
-    const Vec state[COMPONENTS] = {ghost.density, ghost.momentum[0], ghost.momentum[1],
-                                   ghost.momentum[2], ghost.energy};
-    for (int c = 0; c < COMPONENTS; c++)
-      outer[i].state[c] = vec_select(rules.any, state[c], outer[i].state[c]);
-    for (int c = MOMENTUM; c < COMPONENTS; c++)
-      outer[i].flux[c - 1] = vec_select(rules.any, -flux[c], outer[i].flux[c - 1]);
-    outer[i].damping = vec_select(rules.any, area * speed, outer[i].damping);
+    const Trace ghost = ghost_trace(points, &rules, &given, &s, &inner, normal);
+    record_store(&face.ghost[i], &ghost);
   }
+  for (int lane = 0; lane < LANES; lane++)
+    if (rules.any[lane])
+      neighbours_point(neighbours, lane, face.ghost, lane, traces_order(traces, 0));
 }
 
 // A scalar datum, which must exceed `least`.

@@ -19,9 +19,15 @@ void ghosts_destroy(Ghosts *ghosts);
 
 void ghosts_set_time(Ghosts *ghosts, double time);
 
-// Replaces the boundary's lanes of outer[points->count], for the points from `first` onwards of the
-// space's boundary face `index`.
-void ghosts_apply(const Ghosts *ghosts, int index, int first, const Points *points,
-                  const Trace *inner, Trace *outer);
+// One of the space's boundary faces, and its records.
+typedef struct {
+  int index;
+  const Packed *own;
+  Packed *ghost; // scratch
+} GhostFace;
+
+// Fills the ghost record at all of the face's points, and makes it the boundary lanes' neighbour.
+void ghosts_apply(const Ghosts *ghosts, const Points *points, GhostFace face, const Traces *traces,
+                  Neighbours *neighbours);
 
 #endif

@@ -1,7 +1,6 @@
 #include "compressible/operator.h"
 
 #include "base/memory.h"
-#include "compressible/neighbours.h"
 
 // The most bytes of jets at a time. They share the first-level cache with a plane's rows.
 enum { JET_BYTES = 16 << 10 };
@@ -35,13 +34,13 @@ static Points points_on(const Operator *op, LocalIndex batch, int face) {
 // Moves on to the run of rows that starts at `row`, and returns their number.
 KERNEL int next_run(const Operator *op, int row, Points *points) {
   const int rows = op->q - row < op->run ? op->q - row : op->run;
-  points->frames += points->count * points->frame_stride;
+  points->first += points->count;
   points->count = rows * op->q;
   return rows;
 }
 
 KERNEL Vec *row_at(const Operator *op, int row) {
-  return op->rows + row * op->space->n * ROW_FIELDS;
+  return op->rows + row * row_stride(op->space->n);
 }
 
 static void publish(void *context, LocalIndex batch, int face, void *record) {
@@ -54,7 +53,7 @@ static void publish(void *context, LocalIndex batch, int face, void *record) {
   for (int row = 0; row < op->q; row += op->run) {
     const int rows = next_run(op, row, &points);
     op->sweeps->expand_rows(&op->bases, read, rows, row_at(op, row), op->jets);
-    fluxes_publish(&points, op->jets, (Trace *)record + row * op->q);
+    fluxes_publish(&points, op->jets, record);
   }
 }
 
@@ -81,17 +80,15 @@ static Entries integrate_face(const Operator *op, const Traces *traces, LocalInd
                               Vec *plane) {
   Points points = points_on(op, batch, face);
   const Entries written = fluxes_written_on_face(op->terms, points.axis);
-  const int boundary = op->space->boundary_index[batch][face];
+  const Packed *own = traces_own(traces, batch, face);
   Neighbours neighbours;
-  neighbours_open(&neighbours, traces, batch, face);
+  neighbours_open(&neighbours, traces, &traces->plan->gathers[batch * FACES + face]);
+  const int boundary = op->space->boundary_index[batch][face];
+  if (boundary >= 0)
+    ghosts_apply(&op->ghosts, &points, (GhostFace){boundary, own, op->ghost}, traces, &neighbours);
   for (int row = 0; row < op->q; row += op->run) {
-    const int rows = next_run(op, row, &points), first = row * op->q;
-    const Trace *inner = (const Trace *)traces_own(traces, batch, face) + first;
-    for (int i = 0; i < points.count; i++)
-      op->outer[i] = neighbours_at(&neighbours, first + i);
-    if (boundary >= 0)
-      ghosts_apply(&op->ghosts, boundary, first, &points, inner, op->outer);
-    fluxes_on_face(&points, inner, op->outer, op->jets);
+    const int rows = next_run(op, row, &points);
+    fluxes_on_face(&points, own, &neighbours, op->jets);
     op->sweeps->contract_rows(&op->bases, written, rows, op->jets, row_at(op, row));
   }
   op->sweeps->contract_plane(&op->bases, written, op->rows, plane);
@@ -139,13 +136,26 @@ static void visit(void *context, LocalIndex batch, const Traces *traces) {
   pass->hook(pass->context, batch, op->slope);
 }
 
+static void assemble(const Traces *traces, const Gather *gather, void *record) {
+  Neighbours neighbours;
+  neighbours_open(&neighbours, traces, gather);
+  for (int point = 0; point < traces->points * traces->points; point++) {
+    Trace trace;
+    neighbours_load(&neighbours, point, &trace);
+    record_store((Packed *)record + point, &trace);
+  }
+}
+
 void operator_apply(Operator *op, const Vec *state, double time, SlopeHook *hook, void *context) {
   ghosts_set_time(&op->ghosts, time);
   node_data_update(op->force, time);
   node_data_update(op->source, time);
   Pass pass = {op, state, hook, context};
-  const TraceHooks hooks = {
-      .points = op->q, .fields = TRACE_FIELDS, .publish = publish, .visit = visit};
+  const TraceHooks hooks = {.points = op->q,
+                            .fields = TRACE_FIELDS,
+                            .publish = publish,
+                            .visit = visit,
+                            .assemble = assemble};
   traces_pass(op->space->plan, &hooks, &pass);
 }
 
@@ -177,10 +187,10 @@ static void allocate_scratch(Operator *op) {
   const int runs = fitting > 1 ? (q + fitting - 1) / fitting : q;
   op->run = (q + runs - 1) / runs;
   op->planes = NEW(Vec, q * plane_stride(n));
-  op->rows = NEW(Vec, q * n * ROW_FIELDS);
+  op->rows = NEW(Vec, q * row_stride(n));
   op->slope = NEW(Vec, COMPONENTS * op->space->nodes);
   op->jets = NEW(Jet, op->run * q);
-  op->outer = NEW(Trace, op->run * q);
+  op->ghost = NEW(Packed, q * q);
 }
 
 static bool read_forcing(Operator *op, const Case *setup, Error *error) {
@@ -222,6 +232,6 @@ void operator_destroy(Operator *op) {
   free(op->rows);
   free(op->slope);
   free(op->jets);
-  free(op->outer);
+  free(op->ghost);
   free(op);
 }

@@ -20,7 +20,7 @@ typedef struct {
   // Scratch for one batch.
   Vec *planes, *rows, *slope;
   Jet *jets;
-  Trace *outer;
+  Packed *ghost;
 } Operator;
 
 Gas operator_gas(const Case *setup);

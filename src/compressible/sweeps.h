@@ -3,8 +3,8 @@
 // One direction is expanded at a time, and each expansion adds the derivative along itself:
 //
 //   cell  [COMPONENTS][n][n][n]
-//   plane [n][n][2][COMPONENTS]   value, derivative across the plane
-//   row   [n][3][COMPONENTS]      ... and along the plane's second coordinate
+//   plane [2][COMPONENTS][n][n]   value, derivative across the plane
+//   row   [3][COMPONENTS][n]      ... and along the plane's second coordinate
 //   jet   [4][COMPONENTS]         ... and along its first coordinate
 //
 // A cell is q planes across z, a plane is q rows, and a row is q jets. A face is one more plane.
@@ -39,7 +39,11 @@ enum { ALL_COMPONENTS = (1 << COMPONENTS) - 1 };
 
 // Vectors from one plane to the next. An odd number spreads the planes over the cache's sets.
 KERNEL int plane_stride(int n) {
-  return n * n * PLANE_FIELDS + 1;
+  return n * n * PLANE_FIELDS | 1;
+}
+
+KERNEL int row_stride(int n) {
+  return n * ROW_FIELDS | 1;
 }
 
 typedef struct {

@@ -11,7 +11,6 @@ libwhorl_a_SOURCES += \
   src/dg/modes.h \
   src/dg/plan.c \
   src/dg/plan.h \
-  src/dg/reader.h \
   src/dg/solver.h \
   src/dg/space.c \
   src/dg/space.h \

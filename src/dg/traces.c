@@ -1,9 +1,10 @@
 #include "dg/traces.h"
 
 #include "base/memory.h"
-#include "dg/reader.h"
 
 enum { TRACE_TAG = 7001 };
+
+typedef int32_t Words __attribute__((vector_size(SIMD_BYTES), may_alias));
 
 static Traffic traffic;
 
@@ -11,14 +12,57 @@ Traffic traces_traffic(void) {
   return traffic;
 }
 
-const uint16_t *reader_point_order(int n, int orientation) {
+KERNEL Words words_pick(Words from, Words pick) {
+#if SIMD_BYTES == 64
+  return (Words)_mm512_permutexvar_epi32((__m512i)pick, (__m512i)from);
+#elif SIMD_BYTES == 32
+  return (Words)_mm256_permutevar8x32_epi32((__m256i)from, (__m256i)pick);
+#else
+  return (Words){from[pick[0]], from[pick[1]], from[pick[2]], from[pick[3]]};
+#endif
+}
+
+// A source, ready for reading.
+typedef struct {
+  const Words *record;
+  const uint16_t *order; // [points^2] its point for each of the reader's
+#if SIMD_BYTES == 64
+  __mmask16 mask;
+#else
+  Words mask;
+#endif
+} Reader;
+
+// Replaces the reader's words of `into` by its picks from `from`.
+KERNEL Words words_merge(Words into, const Reader *reader, Words from, Words pick) {
+#if SIMD_BYTES == 64
+  return (Words)_mm512_mask_permutexvar_epi32((__m512i)into, reader->mask, (__m512i)pick,
+                                              (__m512i)from);
+#else
+  return (reader->mask & words_pick(from, pick)) | (~reader->mask & into);
+#endif
+}
+
+static const uint16_t *point_orders(int n) {
   static uint16_t *orders[MAX_POINTS + 1];
   if (!orders[n]) {
     orders[n] = NEW(uint16_t, (size_t)ORIENTATIONS * n * n);
     for (int i = 0; i < ORIENTATIONS * n * n; i++)
       orders[n][i] = (uint16_t)mesh_face_point(i / (n * n), n, i % n, i / n % n);
   }
-  return orders[n] + orientation * n * n;
+  return orders[n];
+}
+
+KERNEL Reader reader_of(const Traces *traces, const Source *source) {
+  Reader reader = {.record = traces_record(traces, source->slot),
+                   .order = traces_order(traces, source->orientation)};
+#if SIMD_BYTES == 64
+  reader.mask = source->words;
+#else
+  for (int word = 0; word < WORDS; word++)
+    reader.mask[word] = -(source->words >> word & 1);
+#endif
+  return reader;
 }
 
 // One pass over the result takes two sources. The first pass need not read the result.
@@ -43,8 +87,14 @@ KERNEL void gather_pair(const Traces *traces, const Source *first, const Source 
     }
 }
 
-static void run_gather(const Traces *traces, const Gather *gather, Words *out) {
-  const Words pick = gather_pick(gather);
+static void run_gather(const Traces *traces, const Gather *gather, void *out) {
+  Words pick;
+#if SIMD_BYTES == 64
+  pick = (Words)_mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)gather->pick));
+#else
+  for (int word = 0; word < WORDS; word++)
+    pick[word] = gather->pick[word];
+#endif
   const Source *sources = traces->plan->sources + gather->first_source;
   const int last = gather->source_count - 1;
   gather_pair(traces, sources, sources + (last > 0), true, pick, out);
@@ -76,13 +126,14 @@ static void post_receives(FacePlan *plan, size_t stride) {
   }
 }
 
-static void send_records(FacePlan *plan, const Traces *traces) {
+static void send_records(FacePlan *plan, const TraceHooks *hooks, const Traces *traces) {
   const Gather *gathers = plan->gathers + (size_t)plan->batch_count * FACES;
+  Assemble *assemble = hooks->assemble ? hooks->assemble : run_gather;
   for (int p = 0; p < plan->peer_count; p++) {
     const Peer *peer = &plan->peers[p];
     Vec *message = plan->pool + (plan->halo_records + peer->first_record) * traces->stride;
     for (int r = 0; r < peer->record_count; r++)
-      run_gather(traces, &gathers[peer->first_record + r], (Words *)(message + r * traces->stride));
+      assemble(traces, &gathers[peer->first_record + r], message + r * traces->stride);
     const size_t length = peer->record_count * traces->stride;
     MPI_Isend(message, (int)length, vector_type(), peer->rank, TRACE_TAG, plan->comm,
               &plan->requests[plan->peer_count + p]);
@@ -99,11 +150,12 @@ void traces_pass(FacePlan *plan, const TraceHooks *hooks, void *context) {
     plan->pool_length = plan->slot_count * stride;
     plan->pool = NEW(Vec, plan->pool_length);
   }
-  const Traces traces = {plan, hooks->points, hooks->fields, stride};
+  Traces traces = {plan, hooks->points, hooks->fields, stride, point_orders(hooks->points), NULL};
   traffic.passes++;
   post_receives(plan, stride);
   for (size_t i = 0; i < plan->action_count; i++) {
     const Action action = plan->actions[i];
+    traces.action = &plan->actions[i];
     if (action.kind == ACTION_PUBLISH)
       hooks->publish(context, action.batch, action.face,
                      plan->pool + plan->slots[action.batch * FACES + action.face] * stride);
@@ -112,7 +164,7 @@ void traces_pass(FacePlan *plan, const TraceHooks *hooks, void *context) {
     else if (action.kind == ACTION_PREPARE && hooks->prepare)
       hooks->prepare(context, action.batch);
     else if (action.kind == ACTION_SEND)
-      send_records(plan, &traces);
+      send_records(plan, hooks, &traces);
     else if (action.kind == ACTION_RECEIVE)
       MPI_Waitall(plan->peer_count, plan->requests, MPI_STATUSES_IGNORE);
   }

@@ -13,8 +13,13 @@
 typedef struct {
   const FacePlan *plan;
   int points, fields;
-  size_t stride; // vectors from one slot to the next
+  size_t stride;          // vectors from one slot to the next
+  const uint16_t *orders; // [ORIENTATIONS][points^2] mesh_face_point
+  const Action *action;   // the one in progress
 } Traces;
+
+// Makes one record from the lanes of others.
+typedef void Assemble(const Traces *traces, const Gather *gather, void *record);
 
 typedef struct {
   int points, fields;
@@ -25,14 +30,25 @@ typedef struct {
   // Called once for each batch, after its own and its neighbours' faces were published. It may
   // therefore overwrite what the batch's records were made from.
   void (*visit)(void *context, LocalIndex batch, const Traces *traces);
+  // NULL, unless records have another layout of the same size. It then fills the messages to other
+  // ranks, and traces_gather is of no use.
+  Assemble *assemble;
 } TraceHooks;
 
 // Collective. Passes on one plan cannot be nested.
 void traces_pass(FacePlan *plan, const TraceHooks *hooks, void *context);
 
+static inline const void *traces_record(const Traces *traces, int32_t slot) {
+  return traces->plan->pool + slot * traces->stride;
+}
+
+static inline const uint16_t *traces_order(const Traces *traces, int orientation) {
+  return traces->orders + orientation * traces->points * traces->points;
+}
+
 // During a visit: what the batch itself published on a face.
 static inline const void *traces_own(const Traces *traces, LocalIndex batch, int face) {
-  return traces->plan->pool + traces->plan->slots[batch * FACES + face] * traces->stride;
+  return traces_record(traces, traces->plan->slots[batch * FACES + face]);
 }
 
 // During a visit: what the neighbours published, moved to this batch's lanes and points. Lanes on
