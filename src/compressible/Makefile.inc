@@ -13,6 +13,8 @@ libwhorl_a_SOURCES += \
   src/compressible/initial.c \
   src/compressible/initial.h \
   src/compressible/lines.h \
+  src/compressible/lookahead.c \
+  src/compressible/lookahead.h \
   src/compressible/model.h \
   src/compressible/operator.c \
   src/compressible/operator.h \

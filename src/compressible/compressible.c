@@ -90,7 +90,8 @@ static double local_step(Solver *solver) {
   const Compressible *model = (Compressible *)solver;
   const double convective = convective_rate(model, model->health.rate);
   const double viscous = viscous_rate(model, model->op->frames.reach_squared);
-  return 1 / fmax(convective, viscous);
+  // Both damp the same modes, so where they are alike in size neither limit holds alone.
+  return 1 / fmax(fmax(convective, viscous), 0.9 * (convective + viscous));
 }
 
 static double global_step(const Solver *solver) {
@@ -181,6 +182,8 @@ Solver *compressible_create(const Case *setup, const Space *space, Error *error)
   model->state = space_new_field(space, (size_t)COMPONENTS * space->nodes);
   for (int r = 0; r < model->scheme.register_count; r++)
     model->registers[r] = space_new_field(space, (size_t)COMPONENTS * space->nodes);
+  if (model->scheme.register_count == 1)
+    op->companion = model->registers[0];
   if (start(model, error))
     return &model->solver;
   destroy(&model->solver);
@@ -201,9 +204,11 @@ double compressible_bytes_per_node(const Case *setup, bool curved) {
   const double frames = curved ? (FACES + q) * q * q : FACES + 1;
   const double metric_bytes =
       (frames * sizeof(Frame) + (curved ? nodes : 1) * sizeof(NodeFrame)) / LANES;
+  const double timetable_bytes =
+      (curved ? 3 : 2) * (2 * FACES + q) * q * q * sizeof(void *) / LANES;
   const int fields = COMPONENTS * (1 + scheme_create(setup->compressible.scheme).register_count) +
                      stored_per_node(setup->flow.force) +
                      stored_per_node(setup->compressible.source);
   return sizeof(double) * (fields + front * FACES * q * q * TRACE_FIELDS / nodes) +
-         metric_bytes / nodes;
+         (metric_bytes + timetable_bytes) / nodes;
 }

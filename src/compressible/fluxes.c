@@ -88,6 +88,7 @@ KERNEL void total_flux(Variant variant, const GasState *s, const Stress *stress,
 KERNEL void in_cell(Variant variant, const Points *points, Jet *restrict jets) {
   const Gas gas = *points->gas;
   for (int i = 0; i < points->count; i++) {
+    lookahead_step(points->ahead, i);
     const Frame *frame = fluxes_frame(points, variant.axis, i);
     Jet *jet = &jets[i];
     const GasState s = gas_state(&gas, jet->at[SLOT_VALUE]);
@@ -107,6 +108,7 @@ KERNEL void publish(Variant variant, const Points *points, const Jet *jets,
                     Packed *restrict record) {
   const Gas gas = *points->gas;
   for (int i = 0; i < points->count; i++) {
+    lookahead_step(points->ahead, i);
     const Frame *frame = fluxes_frame(points, variant.axis, i);
     const GasState s = gas_state(&gas, jets[i].at[SLOT_VALUE]);
     const Stress stress = stress_of(variant, &gas, &s, frame, &jets[i]);
@@ -152,14 +154,15 @@ KERNEL void adjoint_term(Variant variant, const Gas *gas, const GasState *s, con
 
 // -<V, {F_c - F_v} . n + (Lambda / 2 + nu sigma) [U]>, and the adjoint term
 KERNEL void on_face(Variant variant, const Points *points, const Packed *own,
-                    const Neighbours *neighbours, Jet *restrict jets) {
+                    const Places *neighbours, Jet *restrict jets) {
   const Gas gas = *points->gas;
   for (int i = 0; i < points->count; i++) {
+    lookahead_step(points->ahead, i);
     const Frame *frame = fluxes_frame(points, variant.axis, i);
     const Direction normal = fluxes_half_normal(points, variant.axis, frame);
     Trace inner, outer;
     record_load(&own[points->first + i], &inner);
-    neighbours_load(neighbours, points->first + i, &outer);
+    neighbours_load(&neighbours[i], &outer);
     const Vec damping = vec_max(inner.damping, outer.damping);
     Vec jump[COMPONENTS], momenta[3];
     UNROLL
@@ -202,7 +205,6 @@ void fluxes_publish(const Points *points, const Jet *jets, Packed *record) {
   WITH_VARIANT(publish, points, jets, record);
 }
 
-void fluxes_on_face(const Points *points, const Packed *own, const Neighbours *neighbours,
-                    Jet *jets) {
+void fluxes_on_face(const Points *points, const Packed *own, const Places *neighbours, Jet *jets) {
   WITH_VARIANT(on_face, points, own, neighbours, jets);
 }

@@ -2,8 +2,7 @@
 #ifndef WHORL_COMPRESSIBLE_FLUXES_H
 #define WHORL_COMPRESSIBLE_FLUXES_H
 
-#include "compressible/frames.h"
-#include "compressible/records.h"
+#include "compressible/lookahead.h"
 
 typedef enum { TERMS_CONVECTIVE = 1, TERMS_VISCOUS = 2, TERMS_ALL = 3 } Terms;
 
@@ -16,6 +15,7 @@ typedef struct {
   int frame_stride;
   double outwards; // on a face: -1 or 1, the sign of the outer normal along the frame's first row
   Vec penalty;     // on a face
+  Steps ahead;     // one for each point of the run
 } Points;
 
 // The entries of the jets that each of the functions below reads or writes.
@@ -30,9 +30,8 @@ void fluxes_in_cell(const Points *points, Jet *jets);
 // One side's view of a face. Records are passed whole, here and below.
 void fluxes_publish(const Points *points, const Jet *jets, Packed *record);
 
-// The factors of the test function's jets, from both sides' views.
-void fluxes_on_face(const Points *points, const Packed *own, const Neighbours *neighbours,
-                    Jet *jets);
+// The factors of the test function's jets, from both sides' views. The neighbours are the run's.
+void fluxes_on_face(const Points *points, const Packed *own, const Places *neighbours, Jet *jets);
 
 KERNEL const Frame *fluxes_frame(const Points *points, int axis, int i) {
   return points->frames + (axis == ANY_AXIS ? (points->first + i) * points->frame_stride : 0);

@@ -187,7 +187,7 @@ void ghosts_apply(const Ghosts *ghosts, const Points *points, GhostFace face, co
   }
   for (int lane = 0; lane < LANES; lane++)
     if (rules.any[lane])
-      neighbours_point(neighbours, lane, face.ghost, lane, traces_order(traces, 0));
+      neighbours_set(neighbours, traces, lane, face.ghost, lane, 0);
 }
 
 // A scalar datum, which must exceed `least`.

@@ -36,6 +36,7 @@ KERNEL int next_run(const Operator *op, int row, Points *points) {
   const int rows = op->q - row < op->run ? op->q - row : op->run;
   points->first += points->count;
   points->count = rows * op->q;
+  points->ahead = lookahead_take(op->ahead, points->count);
   return rows;
 }
 
@@ -88,7 +89,9 @@ static Entries integrate_face(const Operator *op, const Traces *traces, LocalInd
     ghosts_apply(&op->ghosts, &points, (GhostFace){boundary, own, op->ghost}, traces, &neighbours);
   for (int row = 0; row < op->q; row += op->run) {
     const int rows = next_run(op, row, &points);
-    fluxes_on_face(&points, own, &neighbours, op->jets);
+    for (int r = 0; r < rows; r++)
+      neighbours_next_row(&neighbours, op->q, op->places + r * op->q);
+    fluxes_on_face(&points, own, op->places, op->jets);
     op->sweeps->contract_rows(&op->bases, written, rows, op->jets, row_at(op, row));
   }
   op->sweeps->contract_plane(&op->bases, written, op->rows, plane);
@@ -124,13 +127,14 @@ static void add_forcing(const Operator *op, LocalIndex batch, const Vec *state) 
 static void visit(void *context, LocalIndex batch, const Traces *traces) {
   const Pass *pass = context;
   const Operator *op = pass->op;
-  integrate_cell(op, batch, state_of(pass, batch));
+  // The faces come first, while the records that were published for them are still in cache.
   for (int axis = 0; axis < 3; axis++) {
     integrate_face(op, traces, batch, 2 * axis, op->planes);
     const Entries written =
         integrate_face(op, traces, batch, 2 * axis + 1, op->planes + plane_stride(op->space->n));
     op->sweeps->lift(&op->bases, written, axis, op->planes, op->slope);
   }
+  integrate_cell(op, batch, state_of(pass, batch));
   divide_by_determinant(op, batch);
   add_forcing(op, batch, state_of(pass, batch));
   pass->hook(pass->context, batch, op->slope);
@@ -139,10 +143,15 @@ static void visit(void *context, LocalIndex batch, const Traces *traces) {
 static void assemble(const Traces *traces, const Gather *gather, void *record) {
   Neighbours neighbours;
   neighbours_open(&neighbours, traces, gather);
-  for (int point = 0; point < traces->points * traces->points; point++) {
-    Trace trace;
-    neighbours_load(&neighbours, point, &trace);
-    record_store((Packed *)record + point, &trace);
+  const int q = traces->points;
+  for (int row = 0; row < q; row++) {
+    Places places[MAX_POINTS];
+    neighbours_next_row(&neighbours, q, places);
+    for (int i = 0; i < q; i++) {
+      Trace trace;
+      neighbours_load(&places[i], &trace);
+      record_store((Packed *)record + row * q + i, &trace);
+    }
   }
 }
 
@@ -150,13 +159,15 @@ void operator_apply(Operator *op, const Vec *state, double time, SlopeHook *hook
   ghosts_set_time(&op->ghosts, time);
   node_data_update(op->force, time);
   node_data_update(op->source, time);
+  const Itinerary itinerary = {.frames = &op->frames,
+                               .state = state,
+                               .records = traces_reserve(op->space->plan, op->q, TRACE_FIELDS),
+                               .companion = op->companion};
+  lookahead_start(op->ahead, &itinerary);
   Pass pass = {op, state, hook, context};
-  const TraceHooks hooks = {.points = op->q,
-                            .fields = TRACE_FIELDS,
-                            .publish = publish,
-                            .visit = visit,
-                            .assemble = assemble};
-  traces_pass(op->space->plan, &hooks, &pass);
+  const TraceHooks hooks = {
+      .points = op->q, .fields = TRACE_FIELDS, .publish = publish, .visit = visit};
+  traces_pass_with(op->space->plan, &hooks, assemble, &pass);
 }
 
 Gas operator_gas(const Case *setup) {
@@ -186,10 +197,12 @@ static void allocate_scratch(Operator *op) {
   const int fitting = JET_BYTES / (q * (int)sizeof(Jet));
   const int runs = fitting > 1 ? (q + fitting - 1) / fitting : q;
   op->run = (q + runs - 1) / runs;
+  op->ahead = NEW(Lookahead, 1);
   op->planes = NEW(Vec, q * plane_stride(n));
   op->rows = NEW(Vec, q * row_stride(n));
   op->slope = NEW(Vec, COMPONENTS * op->space->nodes);
   op->jets = NEW(Jet, op->run * q);
+  op->places = NEW(Places, op->run * q);
   op->ghost = NEW(Packed, q * q);
 }
 
@@ -224,6 +237,8 @@ Operator *operator_create(const Case *setup, const Space *space, Error *error) {
 void operator_destroy(Operator *op) {
   if (!op)
     return;
+  lookahead_destroy(op->ahead);
+  free(op->ahead);
   frames_destroy(&op->frames);
   ghosts_destroy(&op->ghosts);
   node_data_destroy(op->force);
@@ -232,6 +247,7 @@ void operator_destroy(Operator *op) {
   free(op->rows);
   free(op->slope);
   free(op->jets);
+  free(op->places);
   free(op->ghost);
   free(op);
 }

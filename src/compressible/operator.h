@@ -3,6 +3,7 @@
 #define WHORL_COMPRESSIBLE_OPERATOR_H
 
 #include "compressible/ghosts.h"
+#include "compressible/lookahead.h"
 #include "dg/field.h"
 
 typedef struct {
@@ -15,11 +16,14 @@ typedef struct {
   Bases bases;
   const Sweeps *sweeps;
   Frames frames;
+  Lookahead *ahead;
+  const Vec *companion; // may be set to a field that the hook reads, to have it prefetched
   Ghosts ghosts;
   NodeData *force, *source;
   // Scratch for one batch.
   Vec *planes, *rows, *slope;
   Jet *jets;
+  Places *places;
   Packed *ghost;
 } Operator;
 

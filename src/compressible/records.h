@@ -102,28 +102,51 @@ KERNEL void record_load(const Packed *packed, Trace *trace) {
   unpack(lines, packed->pairs, trace);
 }
 
-// Where each lane finds its neighbour's values for the neighbour's first point.
+typedef uintptr_t Addresses __attribute__((vector_size(LANES * sizeof(uintptr_t))));
+
+// Where each lane finds its neighbour's values for one point.
+typedef union {
+  struct {
+    const Vec *lines[LANES];
+    const double *pairs[LANES];
+  };
+  Addresses all[2];
+} Places;
+
 typedef struct {
-  const Vec *lines[LANES];
-  const double *pairs[LANES];
-  const uint16_t *orders[LANES]; // the neighbour's point for each of the reader's
+  Places corner;           // of the first point of the next row
+  Addresses first, second; // the bytes to the next point along each of the face's coordinates
 } Neighbours;
 
-KERNEL void neighbours_point(Neighbours *neighbours, int lane, const Packed *record, int from,
-                             const uint16_t *order) {
-  neighbours->lines[lane] = record->lines[from];
-  neighbours->pairs[lane] = (const double *)&record->pairs[from % 2] + (from - from % 2);
-  neighbours->orders[lane] = order;
+// Makes lane `from` of a record the neighbour of a lane.
+KERNEL void neighbours_set(Neighbours *neighbours, const Traces *traces, int lane,
+                           const Packed *record, int from, int orientation) {
+  const uint16_t *order = traces_order(traces, orientation);
+  const Packed *corner = &record[order[0]];
+  neighbours->corner.lines[lane] = corner->lines[from];
+  neighbours->corner.pairs[lane] = (const double *)&corner->pairs[from % 2] + (from - from % 2);
+  neighbours->first[lane] = (order[1] - order[0]) * sizeof(Packed);
+  neighbours->second[lane] = (order[traces->points] - order[0]) * sizeof(Packed);
 }
 
 KERNEL void neighbours_open(Neighbours *neighbours, const Traces *traces, const Gather *gather) {
-  const Source *source = traces->plan->sources + gather->first_source;
-  for (const Source *end = source + gather->source_count; source < end; source++)
-    for (unsigned words = source->words & 0x5555; words; words &= words - 1) {
-      const int word = __builtin_ctz(words);
-      neighbours_point(neighbours, word / 2, traces_record(traces, source->slot),
-                       gather->pick[word] / 2, traces_order(traces, source->orientation));
-    }
+  const Source *sources = traces->plan->sources + gather->first_source;
+  for (int lane = 0; lane < LANES; lane++) {
+    const Source *source = &sources[gather->source_of[2 * lane]];
+    neighbours_set(neighbours, traces, lane, traces_record(traces, source->slot),
+                   (unsigned)gather->pick[2 * lane] / 2, source->orientation);
+  }
+}
+
+// Fills places[q] for the next row of points, starting with the first.
+KERNEL void neighbours_next_row(Neighbours *neighbours, int q, Places *places) {
+  Addresses lines = neighbours->corner.all[0], pairs = neighbours->corner.all[1];
+  neighbours->corner.all[0] += neighbours->second;
+  neighbours->corner.all[1] += neighbours->second;
+  for (int i = 0; i < q; i++, lines += neighbours->first, pairs += neighbours->first) {
+    places[i].all[0] = lines;
+    places[i].all[1] = pairs;
+  }
 }
 
 // Puts two doubles at place 2 * index.
@@ -140,17 +163,12 @@ KERNEL Vec with_pair(Vec into, int index, const double *pair) {
 #endif
 }
 
-KERNEL void neighbours_load(const Neighbours *neighbours, int point, Trace *trace) {
-  const Vec *lines[LANES];
+KERNEL void neighbours_load(const Places *places, Trace *trace) {
   Vec pairs[2] = {{0}};
   UNROLL
-  for (int lane = 0; lane < LANES; lane++) {
-    const size_t offset = (size_t)neighbours->orders[lane][point] * TRACE_FIELDS;
-    lines[lane] = neighbours->lines[lane] + offset;
-    pairs[lane % 2] =
-        with_pair(pairs[lane % 2], lane / 2, neighbours->pairs[lane] + offset * LANES);
-  }
-  unpack(lines, pairs, trace);
+  for (int lane = 0; lane < LANES; lane++)
+    pairs[lane % 2] = with_pair(pairs[lane % 2], lane / 2, places->pairs[lane]);
+  unpack(places->lines, pairs, trace);
 }
 
 #endif

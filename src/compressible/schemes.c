@@ -24,8 +24,8 @@ static void from_sums(const Tableau *tableau, Scheme *scheme) {
   }
 }
 
-// Register i - 2 collects the terms of stage i. Those of stage 1 are all known at once, so it
-// borrows nothing. Rows come by source, and with the nearest target last.
+// Register i - 2 collects the terms of stage i; stage 1 has a single term and needs none. Rows come
+// by source, and with the nearest target last.
 static void from_shu_osher(const Tableau *tableau, Scheme *scheme) {
   bool started[MAX_STAGES + 1] = {false};
   for (const Coefficients *row = tableau->rows; row->to > 0; row++) {

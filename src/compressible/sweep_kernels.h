@@ -19,33 +19,33 @@ typedef struct {
   int slot; // of the derivative along this direction
   int lines, sheets;
   Layout nodes, points;
-  int repeats; // of the whole, one sheet further on
+  int repeats;  // of the whole, one sheet further on
+  bool to_ends; // the points are the two ends of the lines
 } Level;
 
 KERNEL Level cell_level(int n, int q) {
   const Layout cell = {.point = n * n, .line = 1, .field = n * n * n};
   const Layout planes = {.point = plane_stride(n), .line = 1, .field = n * n};
-  return (Level){n, q, SLOT_ACROSS, n * n, 1, cell, planes, 1};
+  return (Level){n, q, SLOT_ACROSS, n * n, 1, cell, planes, 1, false};
 }
 
 KERNEL Level plane_level(int n, int q) {
   const Layout plane = {.point = n, .line = 1, .field = n * n};
   const Layout rows = {.point = row_stride(n), .line = 1, .field = n};
-  return (Level){n, q, SLOT_SECOND, n, 1, plane, rows, 1};
+  return (Level){n, q, SLOT_SECOND, n, 1, plane, rows, 1, false};
 }
 
 KERNEL Level row_level(int n, int q, int count) {
   const Layout rows = {.point = 1, .sheet = row_stride(n), .field = n};
   const Layout jets = {.point = JET_FIELDS, .sheet = q * JET_FIELDS, .field = 1};
-  return (Level){n, q, SLOT_FIRST, 1, 1, rows, jets, count};
+  return (Level){n, q, SLOT_FIRST, 1, 1, rows, jets, count, false};
 }
 
-// The two ends of the lines across an axis are the points of this level.
 KERNEL Level lift_level(int n, int axis) {
   const Strides s = tensor_strides(n, axis);
   const Layout cell = {s.normal, s.first, s.second, n * n * n};
   const Layout faces = {plane_stride(n), 1, n, n * n};
-  return (Level){n, 2, SLOT_ACROSS, n, n, cell, faces, 1};
+  return (Level){n, 2, SLOT_ACROSS, n, n, cell, faces, 1, true};
 }
 
 // The fields that pass through a level, and the components whose derivative it adds or takes.
@@ -102,7 +102,7 @@ KERNEL void contract(const Basis *basis, Level level, Update update, Entries ent
   const Entries derived = level_derived(level, entries);
   LinePair pair;
   line_pair_load(&pair, &basis->values_adjoint, &basis->derivatives_adjoint, level.n, level.q,
-                 level.n == level.q && update == SET);
+                 level.n == level.q && !level.to_ends);
   for (int r = 0; r < level.repeats; r++, in += level.points.sheet, out += level.nodes.sheet) {
     contract_fields(level, &pair, MATRICES_BOTH, update, carried & derived, in, out);
     contract_fields(level, &pair, MATRIX_VALUES, update, carried & ~derived, in, out);
@@ -111,11 +111,13 @@ KERNEL void contract(const Basis *basis, Level level, Update update, Entries ent
   }
 }
 
-KERNEL void trace_along(const Basis *basis, int n, int face, bool derive, Strides s,
+KERNEL void trace_along(const Basis *basis, int n, int face, bool derive, int axis,
                         const Vec *restrict cell, Vec *restrict plane) {
   const double *values = basis->end_values[face % 2], *slopes = basis->end_derivatives[face % 2];
+  const Strides s = tensor_strides(n, axis);
   for (int c = 0; c < COMPONENTS; c++)
-    for (int j = 0; j < n; j++)
+    for (int j = 0; j < n; j++) {
+#pragma GCC unroll 4
       for (int i = 0; i < n; i++) {
         const Vec *line = cell + c * n * n * n + j * s.second + i * s.first;
         Vec value = NOTHING, slope = NOTHING;
@@ -128,14 +130,29 @@ KERNEL void trace_along(const Basis *basis, int n, int face, bool derive, Stride
         if (derive)
           plane[((COMPONENTS + c) * n + j) * n + i] = slope;
       }
+    }
 }
 
 KERNEL void trace(const Basis *basis, int n, Entries entries, int face, const Vec *cell,
                   Vec *plane) {
-  if (entries > ALL_COMPONENTS)
-    trace_along(basis, n, face, true, tensor_strides(n, face / 2), cell, plane);
+  if (entries <= ALL_COMPONENTS)
+    trace_along(basis, n, face, false, face / 2, cell, plane);
+  else if (face / 2 == 0)
+    trace_along(basis, n, face, true, 0, cell, plane);
+  else if (face / 2 == 1)
+    trace_along(basis, n, face, true, 1, cell, plane);
   else
-    trace_along(basis, n, face, false, tensor_strides(n, face / 2), cell, plane);
+    trace_along(basis, n, face, true, 2, cell, plane);
+}
+
+KERNEL void lift(const Basis *ends, int n, Entries entries, int axis, const Vec *planes,
+                 Vec *cell) {
+  if (axis == 0)
+    contract(ends, lift_level(n, 0), SET, entries, planes, cell);
+  else if (axis == 1)
+    contract(ends, lift_level(n, 1), ADD, entries, planes, cell);
+  else
+    contract(ends, lift_level(n, 2), ADD, entries, planes, cell);
 }
 
 // Defines `static const Sweeps name`. The sizes may be expressions of `bases`.
@@ -158,13 +175,13 @@ KERNEL void trace(const Basis *basis, int n, Entries entries, int face, const Ve
     contract(bases->points, plane_level(n, q), SET, e, in, out);                                   \
   }                                                                                                \
   static void name##_contract_cell(const Bases *bases, Entries e, const Vec *in, Vec *out) {       \
-    contract(bases->points, cell_level(n, q), SET, e, in, out);                                    \
+    contract(bases->points, cell_level(n, q), ADD, e, in, out);                                    \
   }                                                                                                \
   static void name##_trace(const Bases *bases, Entries e, int face, const Vec *in, Vec *out) {     \
     trace(bases->points, n, e, face, in, out);                                                     \
   }                                                                                                \
   static void name##_lift(const Bases *bases, Entries e, int axis, const Vec *in, Vec *out) {      \
-    contract(bases->ends, lift_level(n, axis), ADD, e, in, out);                                   \
+    lift(bases->ends, n, e, axis, in, out);                                                        \
   }                                                                                                \
   static const Sweeps name = {                                                                     \
       name##_expand_cell,    name##_expand_plane,  name##_expand_rows, name##_contract_rows,       \

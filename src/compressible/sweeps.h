@@ -58,10 +58,11 @@ typedef struct {
   void (*expand_rows)(const Bases *, Entries, int count, const Vec *rows, Jet *jets);
   void (*contract_rows)(const Bases *, Entries, int count, const Jet *jets, Vec *rows);
   void (*contract_plane)(const Bases *, Entries, const Vec *rows, Vec *plane);
+  // Adds to the cell.
   void (*contract_cell)(const Bases *, Entries, const Vec *planes, Vec *cell);
   // The plane on one face.
   void (*trace)(const Bases *, Entries, int face, const Vec *cell, Vec *plane);
-  // Adds the planes on the two faces across an axis.
+  // The planes on the two faces across an axis. Axis 0 sets the cell, and the others add to it.
   void (*lift)(const Bases *, Entries, int axis, const Vec *planes, Vec *cell);
 } Sweeps;
 

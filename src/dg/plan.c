@@ -80,6 +80,7 @@ static void build_gather(Builder *builder, const Origin *origins, Gather *gather
     if (s == gather->source_count)
       sources[gather->source_count++] = (Source){origin->record, 0, (uint8_t)origin->orientation};
     sources[s].words |= (uint16_t)(1U << word);
+    gather->source_of[word] = (uint8_t)s;
     gather->pick[word] = (uint8_t)(origin->lane * words_per_lane + word % words_per_lane);
   }
   builder->source_count += gather->source_count;

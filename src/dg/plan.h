@@ -20,7 +20,8 @@ typedef struct {
 
 // How to assemble one record from the lanes of others.
 typedef struct {
-  uint8_t pick[WORDS]; // for each word of the result, the word of its source
+  uint8_t pick[WORDS];      // for each word of the result, the word of its source
+  uint8_t source_of[WORDS]; // and which of the sources that is
   int32_t first_source, source_count;
 } Gather;
 

@@ -126,9 +126,8 @@ static void post_receives(FacePlan *plan, size_t stride) {
   }
 }
 
-static void send_records(FacePlan *plan, const TraceHooks *hooks, const Traces *traces) {
+static void send_records(FacePlan *plan, Assemble *assemble, const Traces *traces) {
   const Gather *gathers = plan->gathers + (size_t)plan->batch_count * FACES;
-  Assemble *assemble = hooks->assemble ? hooks->assemble : run_gather;
   for (int p = 0; p < plan->peer_count; p++) {
     const Peer *peer = &plan->peers[p];
     Vec *message = plan->pool + (plan->halo_records + peer->first_record) * traces->stride;
@@ -142,20 +141,28 @@ static void send_records(FacePlan *plan, const TraceHooks *hooks, const Traces *
   }
 }
 
-void traces_pass(FacePlan *plan, const TraceHooks *hooks, void *context) {
-  // An odd stride keeps the records of one face out of each other's cache sets.
-  const size_t stride = (size_t)(hooks->fields * hooks->points * hooks->points) | 1;
-  if (plan->pool_length < plan->slot_count * stride) {
+const Vec *traces_reserve(FacePlan *plan, int points, int fields) {
+  const size_t length = plan->slot_count * traces_stride(points, fields);
+  if (plan->pool_length < length) {
     free(plan->pool);
-    plan->pool_length = plan->slot_count * stride;
-    plan->pool = NEW(Vec, plan->pool_length);
+    plan->pool_length = length;
+    plan->pool = NEW(Vec, length);
   }
-  Traces traces = {plan, hooks->points, hooks->fields, stride, point_orders(hooks->points), NULL};
+  return plan->pool;
+}
+
+void traces_pass(FacePlan *plan, const TraceHooks *hooks, void *context) {
+  traces_pass_with(plan, hooks, run_gather, context);
+}
+
+void traces_pass_with(FacePlan *plan, const TraceHooks *hooks, Assemble *assemble, void *context) {
+  const size_t stride = traces_stride(hooks->points, hooks->fields);
+  traces_reserve(plan, hooks->points, hooks->fields);
+  const Traces traces = {plan, hooks->points, hooks->fields, stride, point_orders(hooks->points)};
   traffic.passes++;
   post_receives(plan, stride);
   for (size_t i = 0; i < plan->action_count; i++) {
     const Action action = plan->actions[i];
-    traces.action = &plan->actions[i];
     if (action.kind == ACTION_PUBLISH)
       hooks->publish(context, action.batch, action.face,
                      plan->pool + plan->slots[action.batch * FACES + action.face] * stride);
@@ -164,7 +171,7 @@ void traces_pass(FacePlan *plan, const TraceHooks *hooks, void *context) {
     else if (action.kind == ACTION_PREPARE && hooks->prepare)
       hooks->prepare(context, action.batch);
     else if (action.kind == ACTION_SEND)
-      send_records(plan, hooks, &traces);
+      send_records(plan, assemble, &traces);
     else if (action.kind == ACTION_RECEIVE)
       MPI_Waitall(plan->peer_count, plan->requests, MPI_STATUSES_IGNORE);
   }

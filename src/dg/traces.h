@@ -15,7 +15,6 @@ typedef struct {
   int points, fields;
   size_t stride;          // vectors from one slot to the next
   const uint16_t *orders; // [ORIENTATIONS][points^2] mesh_face_point
-  const Action *action;   // the one in progress
 } Traces;
 
 // Makes one record from the lanes of others.
@@ -30,13 +29,22 @@ typedef struct {
   // Called once for each batch, after its own and its neighbours' faces were published. It may
   // therefore overwrite what the batch's records were made from.
   void (*visit)(void *context, LocalIndex batch, const Traces *traces);
-  // NULL, unless records have another layout of the same size. It then fills the messages to other
-  // ranks, and traces_gather is of no use.
-  Assemble *assemble;
 } TraceHooks;
+
+// Vectors from one slot to the next. An odd number keeps records out of each other's cache sets.
+static inline size_t traces_stride(int points, int fields) {
+  return (size_t)(fields * points * points) | 1;
+}
+
+// Makes room for a pass with such records, as traces_pass does, and returns the first slot.
+const Vec *traces_reserve(FacePlan *plan, int points, int fields);
 
 // Collective. Passes on one plan cannot be nested.
 void traces_pass(FacePlan *plan, const TraceHooks *hooks, void *context);
+
+// The same for records with another layout of the same size, for which traces_gather is of no use.
+// `assemble` fills the messages to other ranks.
+void traces_pass_with(FacePlan *plan, const TraceHooks *hooks, Assemble *assemble, void *context);
 
 static inline const void *traces_record(const Traces *traces, int32_t slot) {
   return traces->plan->pool + slot * traces->stride;

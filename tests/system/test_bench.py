@@ -28,9 +28,11 @@ def test_table_and_json_cover_every_operator(whorl):
         assert row["arithmetic_share"] == pytest.approx(
             1e9 * row["flops_per_node"] / row["ns_per_node"] / results["flops_per_second"], 1e-4)
         if row["operator"] in GAS:
-            # A rank's four cells send two faces each, with ten numbers for each node on them.
+            # A rank's four cells send two faces each, with ten numbers for each point on them.
             assert row["halo_messages"] == 1
-            assert row["halo_bytes"] == 8 * 10 * 8 * (row["degree"] + 1)**2
+            points = row["degree"] + 1 + {"standard": 0, "three_halves": row["degree"] // 2,
+                                          "double": row["degree"]}[row["rule"]]
+            assert 1 <= row["halo_bytes"] / (4 * 2 * 10 * 8 * points**2) < 1.03
             assert row["unknowns_per_second"] == pytest.approx(5 * row["nodes"] / row["seconds"])
 
 

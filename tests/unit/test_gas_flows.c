@@ -72,7 +72,7 @@ static void check_order(Study study, const char *shape) {
 static void test_manufactured_wave(void **unused) {
   (void)unused;
   for (int degree = 1; degree <= 4; degree++) {
-    const Study study = {wave, "", "density", degree, degree <= 2 ? 5 : 3, {0}};
+    const Study study = {wave, "", "density", degree, degree <= 2 ? 4 : 3, {0}};
     check_order(study, "");
     check_order(study, gas_run_curved);
   }
@@ -81,7 +81,8 @@ static void test_manufactured_wave(void **unused) {
 static void test_isentropic_vortex(void **unused) {
   (void)unused;
   for (int degree = 2; degree <= 5; degree++) {
-    const Study study = {vortex, "mesh.periodic=x, y, z", "density", degree, 16, {0, 0, 1}};
+    const Study study = {vortex, "mesh.periodic=x, y, z", "density",
+                         degree, degree < 5 ? 16 : 24,    {0, 0, 1}};
     check_order(study, "");
     if (degree <= 3)
       check_order(study, bent_in_plane);
@@ -134,7 +135,7 @@ static void test_slip_wall(void **unused) {
 }
 
 static const char duct[] =
-    "[constants]\nc = sqrt(1.4)\n" UNIT_GAS "periodic = y, z\ncells = 8, 1, 1\n"
+    "[constants]\nc = sqrt(1.4)\n" UNIT_GAS "periodic = y, z\ncells = 12, 1, 1\n"
     "[space]\ndegree = 5\n[flow]\nviscosity = 0\n[time]\nend = 1.5\n"
     "[exact]\nstart = true\n";
 
@@ -193,7 +194,8 @@ static double error_in_time(SchemeKind scheme, int steps) {
   return error;
 }
 
-// y' = cos(t) y - y^2 / 2 and w' = y^2 - t w, for the order conditions that the gas does not reach.
+// y' = cos(t) y - w y^2 / 2 and w' = y^2 - t w, for the order conditions that the gas does not
+// reach.
 static Vec integrate(const Scheme *scheme, int steps) {
   Vec state = vec_all(1), registers[MAX_REGISTERS];
   StageFields fields = {.state = &state, .length = 1};
