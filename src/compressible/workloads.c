@@ -43,15 +43,16 @@ static double plane_flops(int n, int q, Entries entries) {
          q * sweep_flops(n, q, entries, SLOT_FIRST);
 }
 
-// The arithmetic instructions of compressible/fluxes.c for each point, as compiled by GCC.
+// The operations of compressible/fluxes.c for each point, counted in GCC 12's code. A face's are
+// those of publishing and of integrating.
 typedef struct {
   double cell, face;
 } PointFlops;
 
 static PointFlops point_flops(Terms terms, bool box) {
   static const PointFlops counts[2][TERMS_ALL + 1] = {
-      {[TERMS_CONVECTIVE] = {0, 0}, [TERMS_VISCOUS] = {0, 0}, [TERMS_ALL] = {0, 0}},
-      {[TERMS_CONVECTIVE] = {0, 0}, [TERMS_VISCOUS] = {0, 0}, [TERMS_ALL] = {0, 0}}};
+      {[TERMS_CONVECTIVE] = {78, 80}, [TERMS_VISCOUS] = {213, 337}, [TERMS_ALL] = {274, 377}},
+      {[TERMS_CONVECTIVE] = {42, 56}, [TERMS_VISCOUS] = {111, 139}, [TERMS_ALL] = {148, 171}}};
   return counts[box][terms];
 }
 
