@@ -31,6 +31,18 @@ def test_stops_at_steps_0_1_2_and_later(whorl, model, steps):
     assert support.read_summary(folder)["seconds"]["total"] > summary["seconds"]["total"]
 
 
+@pytest.mark.parametrize("substeps", [0, 2])
+def test_loose_solves_and_substeps_restart_exactly(whorl, substeps):
+    case = runs.write_case(whorl, "incompressible")
+    settings = {"incompressible.tolerance": 1e-2, "incompressible.order": 3,
+                "incompressible.substeps": substeps}
+    whorl("run", case, "--output", "straight", settings=settings)
+    for _ in range(4):
+        whorl("run", case, "--restart", *runs.AT_ONCE, settings=settings)
+    whorl("run", case, "--restart", settings=settings)
+    runs.assert_same_results(whorl.folder / "tiny.out", whorl.folder / "straight")
+
+
 @pytest.mark.parametrize("model", runs.MODELS)
 def test_other_rank_counts(whorl, model):
     case = runs.write_case(whorl, model)
