@@ -161,7 +161,7 @@ static void diagonalise(const Builder *builder, Pencil *pencil, Pack *out) {
     dsygv_(&type, "V", "U", &pencil->count, pencil->stiffness[0], &stride, pencil->mass[0], &stride,
            values, work, &work_length, &info, 1, 1);
   // Each of the three mass matrices holds the volume, which their product needs once.
-  const double scale = info == 0 ? cbrt(builder->profiles.volume[builder->lane]) : NAN;
+  const double scale = info == 0 ? cbrtf(builder->profiles.volume[builder->lane]) : NAN;
   for (int mode = 0; mode < n; mode++) {
     out[n * n + mode][builder->lane] = mode < pencil->count ? (float)fabs(values[mode]) : 1;
     for (int i = 0; i < n && mode < pencil->count; i++)

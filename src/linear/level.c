@@ -97,26 +97,31 @@ static void publish(void *context, LocalIndex batch, int face, void *record) {
                         level_batch(pass->level, pass->in, batch), record);
 }
 
+static Pack *product_of(const Pass *pass, LocalIndex batch) {
+  return pass->use ? pass->level->cell : level_batch(pass->level, pass->out, batch);
+}
+
+static void use_product(const Pass *pass, LocalIndex batch) {
+  if (!pass->use)
+    return;
+  subtract_from_right(pass->level, batch);
+  pass->use(pass->context, batch, pass->level->cell);
+}
+
 static void visit(void *context, LocalIndex batch, const Traces *traces) {
   const Pass *pass = context;
-  const Level *level = pass->level;
-  Pack *out = pass->out ? level_batch(level, pass->out, batch) : level->cell;
-  if (traces)
-    pass->kernels.apply(pass->kernels.context, batch, traces, level_batch(level, pass->in, batch),
-                        out);
-  else
-    apply_volume(level, batch, pass->in, out);
-  if (pass->out)
-    return;
-  subtract_from_right(level, batch);
-  pass->use(pass->context, batch, out);
+  pass->kernels.apply(pass->kernels.context, batch, traces,
+                      level_batch(pass->level, pass->in, batch), product_of(pass, batch));
+  use_product(pass, batch);
 }
 
 static void run_pass(Pass pass) {
   const Level *level = pass.level;
   if (level->stitch) {
-    for (LocalIndex batch = 0; batch < level->batch_count; batch++)
-      visit(&pass, batch, NULL);
+    for (LocalIndex batch = 0; batch < level->batch_count; batch++) {
+      apply_volume(level, batch, pass.in, product_of(&pass, batch));
+      use_product(&pass, batch);
+    }
     return;
   }
   pass.kernels = sip_kernels_single(level->sip);

@@ -16,29 +16,36 @@ enum { PACK_SPAN = PACK_LANES / LANES };
 
 typedef float HalfSingle __attribute__((vector_size(SIMD_BYTES / 2)));
 
-#if SIMD_BYTES == 64
-#define LOW_LANES 0, 1, 2, 3, 4, 5, 6, 7
-#define HIGH_LANES 8, 9, 10, 11, 12, 13, 14, 15
-#elif SIMD_BYTES == 32
-#define LOW_LANES 0, 1, 2, 3
-#define HIGH_LANES 4, 5, 6, 7
-#else
-#define LOW_LANES 0, 1
-#define HIGH_LANES 2, 3
-#endif
-
 // The two halves of a single-precision vector.
 KERNEL VecSingle single_join(Vec low, Vec high) {
-  return __builtin_shufflevector(__builtin_convertvector(low, HalfSingle),
-                                 __builtin_convertvector(high, HalfSingle), LOW_LANES, HIGH_LANES);
+#if SIMD_BYTES == 64
+  const __m512d first = _mm512_castpd256_pd512((__m256d)_mm512_cvtpd_ps(low));
+  return (VecSingle)_mm512_insertf64x4(first, (__m256d)_mm512_cvtpd_ps(high), 1);
+#elif SIMD_BYTES == 32
+  return _mm256_set_m128(_mm256_cvtpd_ps(high), _mm256_cvtpd_ps(low));
+#else
+  return (VecSingle){(float)low[0], (float)low[1], (float)high[0], (float)high[1]};
+#endif
 }
 
 KERNEL Vec single_low(VecSingle a) {
-  return __builtin_convertvector(__builtin_shufflevector(a, a, LOW_LANES), Vec);
+#if SIMD_BYTES == 64
+  return _mm512_cvtps_pd(_mm512_castps512_ps256(a));
+#elif SIMD_BYTES == 32
+  return _mm256_cvtps_pd(_mm256_castps256_ps128(a));
+#else
+  return (Vec){a[0], a[1]};
+#endif
 }
 
 KERNEL Vec single_high(VecSingle a) {
-  return __builtin_convertvector(__builtin_shufflevector(a, a, HIGH_LANES), Vec);
+#if SIMD_BYTES == 64
+  return _mm512_cvtps_pd((__m256)_mm512_extractf64x4_pd((__m512d)a, 1));
+#elif SIMD_BYTES == 32
+  return _mm256_cvtps_pd(_mm256_extractf128_ps(a, 1));
+#else
+  return (Vec){a[2], a[3]};
+#endif
 }
 
 static inline LocalIndex pack_count(const Space *space) {
