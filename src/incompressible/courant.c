@@ -11,26 +11,31 @@ KERNEL Vec finite_or_infinite(Vec value) {
 Extremes courant_measure(const Flow *flow) {
   const Space *space = flow->space;
   const int nodes = space->nodes;
-  Vec rate = {0}, speed = {0}, sum = {0};
+  Vec rate = {0}, drift = {0}, speed = {0}, sum = {0};
   for (LocalIndex batch = 0; batch < space->batch_count; batch++) {
     const BatchFrames frames = frames_of(flow->frames, space->n, batch);
     const Vec *velocity = vector_batch(space, flow->history.velocity[0], batch);
+    Vec mean[3] = {{0}};
     for (int p = 0; p < nodes; p++) {
       const CellFrame *frame = frames.cell + p * frames.stride;
       const Vec u[3] = {velocity[p], velocity[nodes + p], velocity[2 * nodes + p]};
       Vec crossing[3];
       UNROLL
-      for (int d = 0; d < 3; d++)
+      for (int d = 0; d < 3; d++) {
         crossing[d] = frames.box ? frame->inverse[d][d] * u[d] : vec_dot(frame->inverse[d], u);
+        mean[d] += space->weights[p] * crossing[d];
+      }
       const Vec square = vec_dot(u, u);
       rate = vec_max(vec_dot(crossing, crossing), rate);
       speed = vec_max(square, speed);
       sum += square; // unlike a maximum, it keeps a value that is not a number
     }
+    drift = vec_max(vec_abs(mean[0]) + vec_abs(mean[1]) + vec_abs(mean[2]), drift);
   }
-  double largest[2] = {vec_largest(rate), vec_largest(finite_or_infinite(speed + 0 * sum))};
-  MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPI_DOUBLE, MPI_MAX, space->mesh->comm);
-  return (Extremes){sqrt(largest[0]), sqrt(largest[1])};
+  double largest[3] = {vec_largest(rate), vec_largest(drift),
+                       vec_largest(finite_or_infinite(speed + 0 * sum))};
+  MPI_Allreduce(MPI_IN_PLACE, largest, 3, MPI_DOUBLE, MPI_MAX, space->mesh->comm);
+  return (Extremes){sqrt(largest[0]), largest[1], sqrt(largest[2])};
 }
 
 bool courant_report_blow_up(const Flow *flow, Error *error) {
@@ -71,19 +76,44 @@ bool courant_report_blow_up(const Flow *flow, Error *error) {
   return error_agree(error, space->mesh->comm);
 }
 
-// The step times the rate at which the flow crosses cells. The Courant number holds for a substep.
-static double courant_limit(const Flow *flow) {
-  const int substeps = flow->settings->substeps;
-  return flow->settings->courant / pow(flow->space->degree, 1.5) * (substeps ? substeps : 1);
+// The largest eigenvalue of convection at unit speed along one axis of unit cells. The first term
+// is a fit to that of the upwind flux, and the second is what a larger penalty on jumps adds.
+static double spectral_radius(int degree, double upwind) {
+  return 1.84 * pow(degree + 1, 1.69) + fmax(0, 2 * upwind - 1) * (degree + 1) * (degree + 2);
+}
+
+// How large a multiple of the step that eigenvalue may be. This is the scheme's reach along the
+// negative real axis, but for third order, whose region is too narrow for the rest of the spectrum.
+static double stable_reach(const CaseIncompressible *settings) {
+  if (settings->substeps > 0)
+    return 2.51;
+  return settings->order < 3 ? 4.0 / 3 : 0.85;
+}
+
+// The step for given rates of crossing cells. A Courant number holds for each substep.
+//
+// The automatic one is 0.4 for the default scheme, by measurement. That relies on the fastest
+// places being small, so that an unstable wave soon leaves them. A stream that is as fast across
+// whole cells needs the limit of linear stability as well. More substeps do not raise that limit,
+// because the divergence of the carrying velocity is extrapolated over the whole step.
+static double allowed_step(const Flow *flow, double crossing_rate, double drift_rate) {
+  const CaseIncompressible *settings = flow->settings;
+  const int degree = flow->space->degree, substeps = settings->substeps ? settings->substeps : 1;
+  const double unit = substeps / (pow(degree, 1.5) * crossing_rate);
+  if (settings->courant > 0)
+    return settings->courant * unit;
+  const double linear = stable_reach(settings) / spectral_radius(degree, settings->upwind);
+  const double usual = 4.0 / 3 / spectral_radius(degree, 0.5);
+  return fmin(0.4 * linear / usual * unit, 0.95 * linear / drift_rate);
 }
 
 double courant_global_step(const Flow *flow) {
-  return courant_limit(flow) * flow->space->mesh->shortest_edge / flow->setup->flow.max_velocity;
+  const double rate = flow->setup->flow.max_velocity / flow->space->mesh->shortest_edge;
+  return allowed_step(flow, rate, sqrt(3) * rate);
 }
 
 double courant_local_step(const Flow *flow) {
   const double last = flow->history.steps[0];
-  const double most = last > 0 ? GROWTH * last : courant_global_step(flow);
-  const double limit = courant_limit(flow);
-  return flow->crossing_rate * most > limit ? limit / flow->crossing_rate : most;
+  return fmin(last > 0 ? GROWTH * last : courant_global_step(flow),
+              allowed_step(flow, flow->extremes.crossing_rate, flow->extremes.drift_rate));
 }

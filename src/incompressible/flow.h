@@ -22,6 +22,13 @@ typedef struct {
   double known;            // how many levels; a double, because a checkpoint keeps it
 } History;
 
+// The largest values in the domain.
+typedef struct {
+  double crossing_rate; // |J^-1 u|
+  double drift_rate;    // the sum of the magnitudes of a cell's three mean components of J^-1 u
+  double speed;         // infinite if any value is not finite
+} Extremes;
+
 typedef struct Flow Flow;
 
 // A way to do the convective part of a step.
@@ -62,7 +69,7 @@ struct Flow {
   Vec *wall_flux; // [boundary face][n^2]
   Vec *wall_work;
 
-  double crossing_rate;   // the largest |J^-1 u| of the newest level
+  Extremes extremes;      // of the newest level
   double reference_speed; // the largest that the case's data explain
 };
 
@@ -72,11 +79,6 @@ bool splitting_advance(Flow *flow, double time, double size, Error *error);
 // Fills flow->wall_flux with the normal velocity that makes the pressure's condition consistent.
 void wall_flux_compute(Flow *flow, const Bdf *bdf);
 size_t wall_flux_work_length(const Space *space);
-
-typedef struct {
-  double crossing_rate; // the largest |J^-1 u|
-  double speed;         // the largest |u|; infinite if any value is not finite
-} Extremes;
 
 // Collective. Of the newest level.
 Extremes courant_measure(const Flow *flow);

@@ -45,10 +45,10 @@ static bool advance(Solver *solver, double time, double step, Error *error) {
     return false;
   if (!splitting_advance(flow, time, step, error))
     return false;
-  const Extremes extremes = courant_measure(flow);
-  flow->crossing_rate = extremes.crossing_rate;
+  flow->extremes = courant_measure(flow);
   flow->reference_speed = fmax(flow->reference_speed, flow->boundaries->largest_speed);
-  return extremes.speed < BLOW_UP * flow->reference_speed || courant_report_blow_up(flow, error);
+  return flow->extremes.speed < BLOW_UP * flow->reference_speed ||
+         courant_report_blow_up(flow, error);
 }
 
 static double local_step(Solver *solver) {
@@ -93,9 +93,8 @@ static void state(Solver *solver, SolverState *out) {
 }
 
 static void take_stock(Flow *flow) {
-  const Extremes extremes = courant_measure(flow);
-  flow->crossing_rate = extremes.crossing_rate;
-  flow->reference_speed = fmax(flow->setup->flow.max_velocity, extremes.speed);
+  flow->extremes = courant_measure(flow);
+  flow->reference_speed = fmax(flow->setup->flow.max_velocity, flow->extremes.speed);
 }
 
 static void resume(Solver *solver, double time) {

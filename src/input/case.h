@@ -121,7 +121,7 @@ typedef struct {
 
 typedef struct {
   int order;
-  double courant;
+  double courant; // 0 for automatic
   double upwind;
   PenaltyKind penalty;
   double divergence_penalty;

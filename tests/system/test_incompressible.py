@@ -128,6 +128,20 @@ def test_backflow_feeds_no_energy_in(whorl):
     assert energy[-1] < energy[0]
 
 
+@pytest.mark.parametrize("direction", ["1, 0, 0", "1, 1, 1"])
+@pytest.mark.parametrize("settings", [
+    {"space.degree": 2}, {"space.degree": 3}, {"space.degree": 7}, {"incompressible.order": 3},
+    {"incompressible.upwind": 1}, {"incompressible.substeps": 2}], ids=str)
+def test_automatic_steps_keep_a_uniform_stream_stable(whorl, settings, direction):
+    """Noise in a periodic stream has nowhere to go. It must not grow, even on the coarsest mesh."""
+    velocity = ", ".join(f"{part} + 1e-6*noise" for part in direction.split(", "))
+    exact_flows.run(whorl, VORTEX, {
+        "mesh.cells": "2, 2, 2", "time.end": 40, "initial.pressure": 0,
+        "initial.velocity": velocity, **settings})
+    enstrophy = support.read_history(whorl.folder / "flow.out")["enstrophy"]
+    assert enstrophy[-1] < enstrophy[0]
+
+
 def test_steps_grow_gently_from_rest(whorl):
     settings = {"boundary x_min.velocity": "0.01*(1 - y^2), 0, 0", "history.every": 1}
     exact_flows.run(whorl, CHANNEL, settings)
