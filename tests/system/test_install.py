@@ -78,7 +78,8 @@ def test_the_installed_program_renders_without_the_source_or_build_tree(installe
     assert (numpy.ptp(pixels, axis=2) > 60).mean() > 0.02
     loaded = (results / "loaded.txt").read_text()
     assert str(whorl.program.parents[1] / "lib") in loaded
-    assert f"{support.BUILD}/" not in loaded and f"{support.SOURCE}/" not in loaded
+    trees = (f"{support.BUILD}/", f"{support.SOURCE}/")
+    assert [path for path in loaded.split() if path.startswith(trees)] == []
 
 
 def test_uninstall_removes_all_that_install_made(tmp_path):
