@@ -3,7 +3,7 @@
 #include "base/memory.h"
 
 enum {
-  LEAST_LEAD = 8,      // steps between asking for a line and needing it
+  LEAST_LEAD = 4,      // steps between asking for a line and needing it
   MOST_LINES = 4096,   // that are asked for meanwhile
   CACHED_LINES = 8000, // half a megabyte, which a second-level cache is trusted to keep
   MOST_RATE = 8
@@ -160,7 +160,8 @@ static void make_timetable(Lookahead *ahead) {
   const int q = itinerary->frames->q;
   const size_t steps = (size_t)builder.plan->batch_count * (2 * FACES + q) * q * q;
   const double mean = (double)follow_pass(builder) / (double)(steps + 1);
-  ahead->rate = builder.rate = (int)fmin(MOST_RATE, fmax(1, round(mean)));
+  // The demand comes in bursts, so the rate is above its mean.
+  ahead->rate = builder.rate = (int)fmin(MOST_RATE, fmax(1, round(1.5 * mean)));
   ahead->chunks = builder.chunks = NEW(const char *, steps * ahead->rate + TIMETABLE_LEAD);
   // A place that stays free asks for something that is at hand.
   for (size_t i = 0; i < steps * ahead->rate; i++)
