@@ -172,7 +172,10 @@ Outcome flexible_solve(const Flexible *solver, const Goal *goal, const Vec *righ
                   .q = fields + 3 * distance,
                   .scratch = fields + 4 * distance};
   const Norms norms = system_residual(&system, right, solution, it.r);
-  const double initial = solver->singular ? make_solvable(&it) : norms.residual;
+  double initial = solver->singular ? make_solvable(&it) : norms.residual;
+  // If the source was nearly all of the residual, its round-off is a large part of what is left.
+  if (initial < 1e-4 * norms.residual)
+    initial = make_solvable(&it);
   Outcome outcome = {.initial = initial, .final = initial};
   iterate(&it, goal, goal_target(goal, fmax(norms.right, norms.residual), initial), solution,
           &outcome);

@@ -175,7 +175,7 @@ static void test_hopeless_and_needless_solves_end(void **state) {
   right = field_random(solver.layout, 1);
   outcome = poisson_solve(solver.poisson, &(Goal){1e-12, 0, 2}, right, solver.solution);
   assert_int_equal(outcome.reason, STOP_ITERATIONS);
-  for (int again = 0; again < 2; again++) {
+  for (int again = 0; again < 12; again++) {
     outcome = poisson_solve(solver.poisson, &(Goal){1e-30, 0, 30}, right, solver.solution);
     assert_int_equal(outcome.reason, STOP_ROUND_OFF);
   }
