@@ -43,15 +43,20 @@ static const Handler *find_handler(const char *name) {
   return NULL;
 }
 
-// As the launcher tells it, before MPI has started.
-static int launched_rank(void) {
+// As the launcher tells it, before MPI has started. NULL without a launcher.
+static const char *launched_rank_text(void) {
   static const char *const NAMES[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"};
   for (size_t i = 0; i < sizeof NAMES / sizeof *NAMES; i++) {
     const char *value = getenv(NAMES[i]);
     if (value)
-      return (int)strtol(value, NULL, 10);
+      return value;
   }
-  return 0;
+  return NULL;
+}
+
+static int launched_rank(void) {
+  const char *text = launched_rank_text();
+  return text ? (int)strtol(text, NULL, 10) : 0;
 }
 
 // Ranks tend to run out together. The others hold back, so that rank 0 ends the job with one
@@ -67,10 +72,21 @@ static void run_out_of_memory(size_t bytes) {
   console_abort(&error);
 }
 
+// Without mpirun, Open MPI would start a daemon that only spawning needs. Processes that do without
+// it would share one scratch folder, which the first to end removes under the others.
+static void isolate_process(void) {
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  const char *base = getenv("TMPDIR");
+  char *folder = memory_format("%s/ompi.whorl.%ld.%ld", base && *base ? base : "/tmp",
+                               (long)getuid(), (long)getpid());
+  setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
+  free(folder);
+}
+
 static void start_mpi(void) {
   checkpoint_prepare();
-  // Without mpirun, Open MPI would start a daemon that only spawning needs.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  if (!launched_rank_text())
+    isolate_process();
   // Its search for graphics cards would knock at every X display, and print each refusal.
   setenv("HWLOC_COMPONENTS", "-gl", 0);
   int provided, rank;

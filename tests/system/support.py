@@ -19,6 +19,8 @@ WHORL = BUILD / "whorl"
 CASES = SOURCE / "cases"
 SCRIPTS = SOURCE / "catalyst_scripts"
 DEADLINE = 600  # seconds; only a hang should reach it, even on a loaded machine
+SCRATCH = tempfile.TemporaryDirectory(prefix="whorl-mpi-")
+os.chmod(SCRATCH.name, 0o755)  # some tests run as another user
 
 
 def configured(name):
@@ -50,6 +52,9 @@ def environment(**changes):
         "ASAN_OPTIONS": "allocator_may_return_null=1",
         "UBSAN_OPTIONS": "print_stacktrace=1",
     }
+    # Jobs that share Open MPI's scratch folder can remove it under each other as they end.
+    values["OMPI_MCA_orte_tmpdir_base"] = tempfile.mkdtemp(dir=SCRATCH.name)
+    os.chmod(values["OMPI_MCA_orte_tmpdir_base"], 0o1777)
     if os.geteuid() == 0:
         values.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
     values = {**values, **os.environ, "DISPLAY": None, **changes}

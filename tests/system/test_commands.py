@@ -148,3 +148,17 @@ def test_progress_suits_a_log_and_a_terminal(whorl, ranks):
     assert b"\rstep 1  t = " in os.read(screen, 1 << 16)
     os.close(screen)
     os.close(terminal)
+
+
+def test_processes_without_a_launcher_have_scratch_folders_of_their_own(whorl):
+    case, scratch = runs.write_case(whorl, end=1e6), whorl.folder / "scratch"
+    scratch.mkdir()
+    env = {"TMPDIR": scratch, "OMPI_MCA_orte_tmpdir_base": None}
+    started = [whorl.start("run", case, "--output", name, env=env) for name in "ab"]
+    for name, process in zip("ab", started):
+        process.wait_for(lambda: runs.rows_written(whorl.folder / name), "a first row")
+    assert len(list(scratch.iterdir())) == 2
+    for name, process in zip("ab", started):
+        whorl("stop", name, env=env)
+        process.wait()
+    assert list(scratch.iterdir()) == []
