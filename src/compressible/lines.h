@@ -55,9 +55,11 @@ KERNEL void line_pair_load(LinePair *pair, const Split *values, const Split *der
 
 KERNEL Vec line_entry(const LinePair *pair, Matrices matrix, Parity half, int entry) {
   const int part = (matrix == MATRIX_DERIVATIVES && !pair->collocated ? 2 : 0) + (half == ODD);
+#ifndef WHORL_RUNTIME_SIZES
   const int index = part * line_part_size(pair) + entry;
   if (pair->held_count > 0 && index < pair->held_count)
     return pair->held[index];
+#endif
   return vec_all(line_stored_entry(pair, part, entry));
 }
 
