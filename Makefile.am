@@ -21,7 +21,7 @@ serial_unit_tests =
 unit_support =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = bootstrap .clang-format
+EXTRA_DIST = README.md bootstrap .clang-format
 
 include src/base/Makefile.inc
 if SANITIZERS

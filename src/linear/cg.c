@@ -130,7 +130,7 @@ static Outcome solve_mixed(Correction correction, Workspace *workspace, const Ve
       break;
     outcome.final = round_residual(&correction, right, scratch).residual;
     if (outcome.final > before / 2) {
-      // The true residual no longer follows the iteration's.
+      // The true residual has stopped following the iteration's.
       const bool small = outcome.final < 1e-8 * fmax(norms.right, norms.residual);
       outcome.reason = small ? STOP_ROUND_OFF : STOP_BREAKDOWN;
       break;
