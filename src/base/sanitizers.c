@@ -1,4 +1,4 @@
-// Linked only with --enable-sanitizers: keeps what MPI never releases out of the leak reports.
+// Linked only with --enable-sanitizers: keeps libraries' own leaks out of the reports.
 #include <dlfcn.h>
 #include <mpi.h>
 #include <sanitizer/lsan_interface.h>
@@ -28,8 +28,10 @@ int dlclose(void *handle) {
   return 0;
 }
 
+// HDF5 loses each object header that it finds damaged.
 const char *__lsan_default_suppressions(void) {
-  return "leak:libopen-pal\nleak:libopen-rte\nleak:libpmix\nleak:libevent\nleak:/mca_\n";
+  return "leak:libopen-pal\nleak:libopen-rte\nleak:libpmix\nleak:libevent\nleak:/mca_\n"
+         "leak:libhdf5\n";
 }
 
 const char *__lsan_default_options(void) {
