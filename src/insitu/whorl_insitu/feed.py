@@ -80,7 +80,8 @@ class Feed:
         for name in (*CHANNELS, *ALIASES):
             request = self.description.GetInputDescriptionByName(name)
             if request.GetIfGridIsNecessary():
-                fields = set(map(request.GetFieldName, range(request.GetNumberOfFields())))
+                # GetFieldName would list them, but ParaView 5.11 frees the text that it returns.
+                fields = {array for array in self.arrays if request.IsFieldNeeded(array, 0)}
                 found[name] = None if request.GetAllFields() else fields
         return found
 
