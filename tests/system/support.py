@@ -18,7 +18,6 @@ BUILD = Path(os.environ.get("WHORL_BUILD", SOURCE / "build")).resolve()
 WHORL = BUILD / "whorl"
 CASES = SOURCE / "cases"
 SCRIPTS = SOURCE / "catalyst_scripts"
-DEADLINE = 600  # seconds; only a hang should reach it, even on a loaded machine
 SCRATCH = tempfile.TemporaryDirectory(prefix="whorl-mpi-")
 os.chmod(SCRATCH.name, 0o755)  # some tests run as another user
 
@@ -29,6 +28,8 @@ def configured(name):
 
 
 SANITIZED = configured("enable_sanitizers") == "yes"
+# Seconds. Only a hang should reach it, even on a loaded machine.
+DEADLINE = 3600 if SANITIZED else 600
 HAVE_PARAVIEW = bool(re.search(r'^S\["HAVE_PARAVIEW_TRUE"\]=""$',
                                (BUILD / "config.status").read_text(), re.MULTILINE))
 
