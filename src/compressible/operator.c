@@ -182,10 +182,7 @@ Gas operator_gas(const Case *setup) {
 }
 
 int operator_points(const Case *setup) {
-  const int degree = setup->space.degree;
-  if (setup->space.quadrature == QUADRATURE_STANDARD)
-    return degree + 1;
-  return setup->space.quadrature == QUADRATURE_DOUBLE ? 2 * degree + 1 : (3 * degree + 2) / 2;
+  return space_quadrature_points(setup->space.degree, setup->space.quadrature);
 }
 
 double operator_heat_excess(const Gas *gas) {
