@@ -40,8 +40,10 @@ Entries fluxes_read_in_cell(Terms terms) {
   return terms & TERMS_VISCOUS ? (1U << JET_FIELDS) - 1 : ALL_COMPONENTS;
 }
 
-Entries fluxes_written_in_cell(void) {
-  return (1U << JET_FIELDS) - 1 - ALL_COMPONENTS;
+Entries fluxes_written_in_cell(int axis) {
+  const Entries components = axis == ANY_AXIS ? ALL_COMPONENTS : ALL_COMPONENTS & ~(1U << DENSITY);
+  return (components << SLOT_ACROSS * COMPONENTS) | (components << SLOT_SECOND * COMPONENTS) |
+         (components << SLOT_FIRST * COMPONENTS);
 }
 
 KERNEL int row_axis(Variant variant, int r) {
@@ -76,12 +78,17 @@ KERNEL Stress stress_of(Variant variant, const Gas *gas, const GasState *s, cons
 // (F_c - F_v) . d
 KERNEL void total_flux(Variant variant, const GasState *s, const Stress *stress, Direction d,
                        Vec flux[COMPONENTS]) {
-  if (variant.terms & TERMS_VISCOUS)
-    gas_stress_flux(stress, d, flux);
-  else
+  if (variant.terms == TERMS_CONVECTIVE) {
     gas_pressure_flux(s, d, flux);
-  if (variant.terms & TERMS_CONVECTIVE)
     gas_add_advection(s, d, flux);
+    return;
+  }
+  Stress total = *stress;
+  if (variant.terms & TERMS_CONVECTIVE)
+    gas_add_carried(s, &total);
+  gas_stress_flux(&total, d, flux);
+  if (variant.terms & TERMS_CONVECTIVE)
+    flux[DENSITY] = direction_dot(d, s->momentum);
 }
 
 // (grad V, F_c - F_v)
@@ -98,14 +105,14 @@ KERNEL void in_cell(Variant variant, const Points *points, Jet *restrict jets) {
       Vec flux[COMPONENTS];
       total_flux(variant, &s, &stress, frame_row(variant, frame, r), flux);
       UNROLL
-      for (int c = 0; c < COMPONENTS; c++)
+      for (int c = variant.axis == ANY_AXIS ? DENSITY : MOMENTUM; c < COMPONENTS; c++)
         jet->at[SLOT_ACROSS + r][c] = flux[c];
     }
   }
 }
 
-KERNEL void publish(Variant variant, const Points *points, const Jet *jets,
-                    Packed *restrict record) {
+KERNEL void publish(Variant variant, const Points *points, const Jet *jets, bool packed,
+                    Trace *restrict traces) {
   const Gas gas = *points->gas;
   for (int i = 0; i < points->count; i++) {
     lookahead_step(points->ahead, i);
@@ -125,7 +132,7 @@ KERNEL void publish(Variant variant, const Points *points, const Jet *jets,
     const Vec speed = variant.terms & TERMS_CONVECTIVE ? gas_wave_speed(&gas, &s) : NOTHING;
     const Vec penalty = variant.terms & TERMS_VISCOUS ? 2 * points->penalty : NOTHING;
     trace.damping = direction_length(normal) * (speed + penalty);
-    record_store(&record[points->first + i], &trace);
+    record_store(packed, &traces[i], &trace);
   }
 }
 
@@ -153,16 +160,15 @@ KERNEL void adjoint_term(Variant variant, const Gas *gas, const GasState *s, con
 }
 
 // -<V, {F_c - F_v} . n + (Lambda / 2 + nu sigma) [U]>, and the adjoint term
-KERNEL void on_face(Variant variant, const Points *points, const Packed *own,
-                    const Places *neighbours, Jet *restrict jets) {
+KERNEL void on_face(Variant variant, const Points *points, const Sides *given, Jet *restrict jets) {
+  const Sides sides = *given;
   const Gas gas = *points->gas;
   for (int i = 0; i < points->count; i++) {
     lookahead_step(points->ahead, i);
     const Frame *frame = fluxes_frame(points, variant.axis, i);
     const Direction normal = fluxes_half_normal(points, variant.axis, frame);
     Trace inner, outer;
-    record_load(&own[points->first + i], &inner);
-    neighbours_load(&neighbours[i], &outer);
+    sides_load(&sides, i, &inner, &outer);
     const Vec damping = vec_max(inner.damping, outer.damping);
     Vec jump[COMPONENTS], momenta[3];
     UNROLL
@@ -201,10 +207,10 @@ void fluxes_in_cell(const Points *points, Jet *jets) {
     WITH_TERMS(in_cell, 2, points, jets);
 }
 
-void fluxes_publish(const Points *points, const Jet *jets, Packed *record) {
-  WITH_VARIANT(publish, points, jets, record);
+void fluxes_publish(const Points *points, const Jet *jets, bool packed, Trace *traces) {
+  WITH_VARIANT(publish, points, jets, packed, traces);
 }
 
-void fluxes_on_face(const Points *points, const Packed *own, const Places *neighbours, Jet *jets) {
-  WITH_VARIANT(on_face, points, own, neighbours, jets);
+void fluxes_on_face(const Points *points, const Sides *sides, Jet *jets) {
+  WITH_VARIANT(on_face, points, sides, jets);
 }

@@ -1,4 +1,4 @@
-// The weak form at a run of quadrature points. It is the same code for every degree and rule.
+// The weak form at a row of quadrature points. It is the same code for every degree and rule.
 #ifndef WHORL_COMPRESSIBLE_FLUXES_H
 #define WHORL_COMPRESSIBLE_FLUXES_H
 
@@ -10,28 +10,28 @@ typedef struct {
   const Gas *gas;
   Terms terms;
   int axis;            // across the plane if the cells are boxes, and otherwise ANY_AXIS
-  int first, count;    // the run, among the points of the face or the cell
+  int first, count;    // the row, among the points of the face or the cell
   const Frame *frames; // of the whole face or cell
   int frame_stride;
   double outwards; // on a face: -1 or 1, the sign of the outer normal along the frame's first row
   Vec penalty;     // on a face
-  Steps ahead;     // one for each point of the run
+  Steps ahead;     // one for each point of the row
 } Points;
 
 // The entries of the jets that each of the functions below reads or writes.
 Entries fluxes_read_in_cell(Terms terms);
-Entries fluxes_written_in_cell(void);
+Entries fluxes_written_in_cell(int axis); // none of mass in a box, which needs no extra points
 Entries fluxes_read_on_face(Terms terms, int axis);
 Entries fluxes_written_on_face(Terms terms, int axis);
 
 // Replaces the solution's jets by the factors of the test function's.
 void fluxes_in_cell(const Points *points, Jet *jets);
 
-// One side's view of a face. Records are passed whole, here and below.
-void fluxes_publish(const Points *points, const Jet *jets, Packed *record);
+// One side's view of a face.
+void fluxes_publish(const Points *points, const Jet *jets, bool packed, Trace *traces);
 
-// The factors of the test function's jets, from both sides' views. The neighbours are the run's.
-void fluxes_on_face(const Points *points, const Packed *own, const Places *neighbours, Jet *jets);
+// The factors of the test function's jets, from both sides' views.
+void fluxes_on_face(const Points *points, const Sides *sides, Jet *jets);
 
 KERNEL const Frame *fluxes_frame(const Points *points, int axis, int i) {
   return points->frames + (axis == ANY_AXIS ? (points->first + i) * points->frame_stride : 0);

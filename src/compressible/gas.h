@@ -110,6 +110,17 @@ KERNEL Stress gas_stress(const Gas *gas, const GasState *s, Vec pressure, Vec dr
   return stress;
 }
 
+// Adds what the flow carries, which keeps the momentum's part symmetric.
+KERNEL void gas_add_carried(const GasState *s, Stress *stress) {
+  UNROLL
+  for (int i = 0; i < 3; i++) {
+    stress->energy[i] += s->energy * s->velocity[i];
+    UNROLL
+    for (int j = 0; j <= i; j++)
+      stress->momentum[j][i] = stress->momentum[i][j] += s->momentum[i] * s->velocity[j];
+  }
+}
+
 // Adds what the flow carries along a direction.
 KERNEL void gas_add_advection(const GasState *s, Direction d, Vec flux[COMPONENTS]) {
   const Vec speed = direction_dot(d, s->velocity);

@@ -172,22 +172,19 @@ KERNEL Trace ghost_trace(const Points *points, const Rules *rules, const Given *
                  .damping = area * speed};
 }
 
-void ghosts_apply(const Ghosts *ghosts, const Points *points, GhostFace face, const Traces *traces,
-                  Neighbours *neighbours) {
-  const Rules rules = rules_of(ghosts, face.index);
-  for (int i = 0; i < traces->points * traces->points; i++) {
-    Trace inner;
-    record_load(&face.own[i], &inner);
-    const GasState s = gas_state(points->gas, inner.state);
-    const Given given = given_at(ghosts, &rules, points->gas, face.index, i, s.pressure);
+void ghosts_apply(const Ghosts *ghosts, const Points *points, int index, const Trace *inner,
+                  Trace *outer) {
+  const Rules rules = rules_of(ghosts, index);
+  for (int i = 0; i < points->count; i++) {
+    const GasState s = gas_state(points->gas, inner[i].state);
+    const Given given = given_at(ghosts, &rules, points->gas, index, points->first + i, s.pressure);
     const Direction normal =
-        fluxes_half_normal(points, ANY_AXIS, points->frames + i * points->frame_stride);
-    const Trace ghost = ghost_trace(points, &rules, &given, &s, &inner, normal);
-    record_store(&face.ghost[i], &ghost);
+        fluxes_half_normal(points, ANY_AXIS, fluxes_frame(points, ANY_AXIS, i));
+    const Trace ghost = ghost_trace(points, &rules, &given, &s, &inner[i], normal);
+    UNROLL
+    for (int f = 0; f < TRACE_FIELDS; f++)
+      outer[i].fields[f] = vec_select(rules.any, ghost.fields[f], outer[i].fields[f]);
   }
-  for (int lane = 0; lane < LANES; lane++)
-    if (rules.any[lane])
-      neighbours_set(neighbours, traces, lane, face.ghost, lane, 0);
 }
 
 // A scalar datum, which must exceed `least`.

@@ -19,15 +19,8 @@ void ghosts_destroy(Ghosts *ghosts);
 
 void ghosts_set_time(Ghosts *ghosts, double time);
 
-// One of the space's boundary faces, and its records.
-typedef struct {
-  int index;
-  const Packed *own;
-  Packed *ghost; // scratch
-} GhostFace;
-
-// Fills the ghost record at all of the face's points, and makes it the boundary lanes' neighbour.
-void ghosts_apply(const Ghosts *ghosts, const Points *points, GhostFace face, const Traces *traces,
-                  Neighbours *neighbours);
+// Replaces the outer side in the boundary lanes of the space's boundary face `index`.
+void ghosts_apply(const Ghosts *ghosts, const Points *points, int index, const Trace *inner,
+                  Trace *outer);
 
 #endif

@@ -66,13 +66,13 @@ static const Vec *record_at(const Builder *builder, int32_t slot) {
 
 static void add_record(Builder *builder, int32_t slot) {
   const int q = builder->itinerary->frames->q;
-  add_unless_cached(builder, record_at(builder, slot), sizeof(Packed) * q * q,
+  add_unless_cached(builder, record_at(builder, slot), sizeof(Trace) * q * q,
                     &builder->record_used[slot]);
 }
 
-// A record that supplies only a few lanes is not worth fetching whole.
+// A packed record that supplies only a few lanes is not worth fetching whole.
 static void add_source(Builder *builder, const Gather *gather, const Source *source) {
-  if (__builtin_popcount(source->words) > WORDS / 4) {
+  if (!builder->itinerary->packed || __builtin_popcount(source->words) > WORDS / 4) {
     add_record(builder, source->slot);
     return;
   }

@@ -20,6 +20,7 @@ enum { TIMETABLE_LEAD = 64 };
 typedef struct {
   const Frames *frames;
   const Vec *state, *records;
+  bool packed;          // the records
   const Vec *companion; // a field like the state, read at the end of each visit; may be NULL
 } Itinerary;
 
@@ -51,7 +52,7 @@ KERNEL void lookahead_step(Steps steps, int index) {
   const char **chunks = steps.chunks + index * steps.rate;
   __builtin_prefetch(chunks + TIMETABLE_LEAD);
   for (int c = 0; c < steps.rate; c++) {
-    const size_t stride = CACHE_LINE + (uintptr_t)chunks[c] % 2 * (sizeof(Packed) - CACHE_LINE);
+    const size_t stride = CACHE_LINE + (uintptr_t)chunks[c] % 2 * (sizeof(Trace) - CACHE_LINE);
     UNROLL
     for (int line = 0; line < CHUNK_LINES; line++)
       __builtin_prefetch(chunks[c] + line * stride);

@@ -2,9 +2,6 @@
 
 #include "base/memory.h"
 
-// The most bytes of jets at a time. They share the first-level cache with a plane's rows.
-enum { JET_BYTES = 16 << 10 };
-
 typedef struct {
   const Operator *op;
   const Vec *state;
@@ -23,6 +20,8 @@ static Points points_on(const Operator *op, LocalIndex batch, int face) {
                    .axis = face < FACES ? face / 2 : 2,
                    .frames = frames_at(&op->frames, batch, face),
                    .frame_stride = frames_stride(&op->frames, batch),
+                   .first = -op->q,
+                   .count = op->q,
                    .outwards = face % 2 ? 1 : -1};
   if (op->space->kinds[batch] != CELL_BOX)
     points.axis = ANY_AXIS;
@@ -31,13 +30,9 @@ static Points points_on(const Operator *op, LocalIndex batch, int face) {
   return points;
 }
 
-// Moves on to the run of rows that starts at `row`, and returns their number.
-KERNEL int next_run(const Operator *op, int row, Points *points) {
-  const int rows = op->q - row < op->run ? op->q - row : op->run;
+KERNEL void move_to_next_row(const Operator *op, Points *points) {
   points->first += points->count;
-  points->count = rows * op->q;
   points->ahead = lookahead_take(op->ahead, points->count);
-  return rows;
 }
 
 KERNEL Vec *row_at(const Operator *op, int row) {
@@ -51,29 +46,35 @@ static void publish(void *context, LocalIndex batch, int face, void *record) {
   const Entries read = fluxes_read_on_face(op->terms, points.axis);
   op->sweeps->trace(&op->bases, read, face, state_of(pass, batch), op->planes);
   op->sweeps->expand_plane(&op->bases, read, op->planes, op->rows);
-  for (int row = 0; row < op->q; row += op->run) {
-    const int rows = next_run(op, row, &points);
-    op->sweeps->expand_rows(&op->bases, read, rows, row_at(op, row), op->jets);
-    fluxes_publish(&points, op->jets, record);
+  for (int row = 0; row < op->q; row++) {
+    move_to_next_row(op, &points);
+    op->sweeps->expand_row(&op->bases, read, row_at(op, row), op->jets);
+    fluxes_publish(&points, op->jets, op->records.packed, (Trace *)record + points.first);
   }
 }
 
 static void integrate_cell(const Operator *op, LocalIndex batch, const Vec *state) {
   Points points = points_on(op, batch, FACES);
-  const Entries read = fluxes_read_in_cell(op->terms), written = fluxes_written_in_cell();
+  const Entries read = fluxes_read_in_cell(op->terms),
+                written = fluxes_written_in_cell(points.axis);
   op->sweeps->expand_cell(&op->bases, read, state, op->planes);
   for (int z = 0; z < op->q; z++) {
     Vec *plane = op->planes + z * plane_stride(op->space->n);
     op->sweeps->expand_plane(&op->bases, read, plane, op->rows);
-    for (int row = 0; row < op->q; row += op->run) {
-      const int rows = next_run(op, row, &points);
-      op->sweeps->expand_rows(&op->bases, read, rows, row_at(op, row), op->jets);
+    for (int row = 0; row < op->q; row++) {
+      move_to_next_row(op, &points);
+      op->sweeps->expand_row(&op->bases, read, row_at(op, row), op->jets);
       fluxes_in_cell(&points, op->jets);
-      op->sweeps->contract_rows(&op->bases, written, rows, op->jets, row_at(op, row));
+      op->sweeps->contract_row(&op->bases, written, op->jets, row_at(op, row));
     }
     op->sweeps->contract_plane(&op->bases, written, op->rows, plane);
   }
   op->sweeps->contract_cell(&op->bases, written, op->planes, op->slope);
+  if (points.axis != ANY_AXIS && op->terms & TERMS_CONVECTIVE) {
+    const Vec(*rows)[3] = points.frames->rows;
+    op->sweeps->mass_flux(&op->bases, (Vec[]){rows[2][0], rows[1][1], rows[0][2]},
+                          state + MOMENTUM * op->space->nodes, op->slope);
+  }
 }
 
 // Returns the entries that reached the plane.
@@ -81,18 +82,16 @@ static Entries integrate_face(const Operator *op, const Traces *traces, LocalInd
                               Vec *plane) {
   Points points = points_on(op, batch, face);
   const Entries written = fluxes_written_on_face(op->terms, points.axis);
-  const Packed *own = traces_own(traces, batch, face);
-  Neighbours neighbours;
-  neighbours_open(&neighbours, traces, &traces->plan->gathers[batch * FACES + face]);
   const int boundary = op->space->boundary_index[batch][face];
-  if (boundary >= 0)
-    ghosts_apply(&op->ghosts, &points, (GhostFace){boundary, own, op->ghost}, traces, &neighbours);
-  for (int row = 0; row < op->q; row += op->run) {
-    const int rows = next_run(op, row, &points);
-    for (int r = 0; r < rows; r++)
-      neighbours_next_row(&neighbours, op->q, op->places + r * op->q);
-    fluxes_on_face(&points, own, op->places, op->jets);
-    op->sweeps->contract_rows(&op->bases, written, rows, op->jets, row_at(op, row));
+  FaceReader reader;
+  records_open(&reader, &op->records, traces, batch * FACES + face, boundary >= 0);
+  for (int row = 0; row < op->q; row++) {
+    move_to_next_row(op, &points);
+    const Sides sides = records_row(&reader, row);
+    if (boundary >= 0)
+      ghosts_apply(&op->ghosts, &points, boundary, sides.inner, op->records.outer);
+    fluxes_on_face(&points, &sides, op->jets);
+    op->sweeps->contract_row(&op->bases, written, op->jets, row_at(op, row));
   }
   op->sweeps->contract_plane(&op->bases, written, op->rows, plane);
   return written;
@@ -140,21 +139,6 @@ static void visit(void *context, LocalIndex batch, const Traces *traces) {
   pass->hook(pass->context, batch, op->slope);
 }
 
-static void assemble(const Traces *traces, const Gather *gather, void *record) {
-  Neighbours neighbours;
-  neighbours_open(&neighbours, traces, gather);
-  const int q = traces->points;
-  for (int row = 0; row < q; row++) {
-    Places places[MAX_POINTS];
-    neighbours_next_row(&neighbours, q, places);
-    for (int i = 0; i < q; i++) {
-      Trace trace;
-      neighbours_load(&places[i], &trace);
-      record_store((Packed *)record + row * q + i, &trace);
-    }
-  }
-}
-
 void operator_apply(Operator *op, const Vec *state, double time, SlopeHook *hook, void *context) {
   ghosts_set_time(&op->ghosts, time);
   node_data_update(op->force, time);
@@ -162,12 +146,13 @@ void operator_apply(Operator *op, const Vec *state, double time, SlopeHook *hook
   const Itinerary itinerary = {.frames = &op->frames,
                                .state = state,
                                .records = traces_reserve(op->space->plan, op->q, TRACE_FIELDS),
+                               .packed = op->records.packed,
                                .companion = op->companion};
   lookahead_start(op->ahead, &itinerary);
   Pass pass = {op, state, hook, context};
   const TraceHooks hooks = {
       .points = op->q, .fields = TRACE_FIELDS, .publish = publish, .visit = visit};
-  traces_pass_with(op->space->plan, &hooks, assemble, &pass);
+  traces_pass_with(op->space->plan, &hooks, records_assembler(&op->records), &pass);
 }
 
 Gas operator_gas(const Case *setup) {
@@ -191,16 +176,12 @@ double operator_heat_excess(const Gas *gas) {
 
 static void allocate_scratch(Operator *op) {
   const int n = op->space->n, q = op->q;
-  const int fitting = JET_BYTES / (q * (int)sizeof(Jet));
-  const int runs = fitting > 1 ? (q + fitting - 1) / fitting : q;
-  op->run = (q + runs - 1) / runs;
   op->ahead = NEW(Lookahead, 1);
   op->planes = NEW(Vec, q * plane_stride(n));
   op->rows = NEW(Vec, q * row_stride(n));
   op->slope = NEW(Vec, COMPONENTS * op->space->nodes);
-  op->jets = NEW(Jet, op->run * q);
-  op->places = NEW(Places, op->run * q);
-  op->ghost = NEW(Packed, q * q);
+  op->jets = NEW(Jet, q);
+  op->records = records_create(op->space->plan, q);
 }
 
 static bool read_forcing(Operator *op, const Case *setup, Error *error) {
@@ -220,6 +201,7 @@ Operator *operator_create(const Case *setup, const Space *space, Error *error) {
   op->penalty = setup->flow.viscosity * operator_heat_excess(&op->gas) * space->n * space->n;
   op->q = operator_points(setup);
   op->bases.points = basis_gauss(space->n, op->q);
+  op->bases.nodes = basis_gauss(space->n, space->n);
   op->bases.ends = basis_between(quadrature_gauss(space->n), &ends);
   op->sweeps = sweeps_for(space->n, op->q);
   op->frames = frames_create(space, op->q);
@@ -244,7 +226,6 @@ void operator_destroy(Operator *op) {
   free(op->rows);
   free(op->slope);
   free(op->jets);
-  free(op->places);
-  free(op->ghost);
+  records_destroy(&op->records);
   free(op);
 }

@@ -12,10 +12,10 @@ typedef struct {
   Terms terms;
   double penalty; // the factor of the space's penalties
   int q;          // quadrature points per direction
-  int run;        // rows that are expanded at once
   Bases bases;
   const Sweeps *sweeps;
   Frames frames;
+  Records records;
   Lookahead *ahead;
   const Vec *companion; // may be set to a field that the hook reads, to have it prefetched
   Ghosts ghosts;
@@ -23,8 +23,6 @@ typedef struct {
   // Scratch for one batch.
   Vec *planes, *rows, *slope;
   Jet *jets;
-  Places *places;
-  Packed *ghost;
 } Operator;
 
 Gas operator_gas(const Case *setup);

@@ -1,174 +1,76 @@
-// How traces lie in the records of dg/traces.h.
-//
-// The lanes of a batch's neighbours may lie in as many different records. Reading whole vectors
-// from each would move eight times the bytes that are wanted. So a record is transposed: each cell
-// has a cache line to itself for eight fields of a point, and shares one for the other two.
+// How traces lie in the records of dg/traces.h, and how a face gets to see both of its sides.
 #ifndef WHORL_COMPRESSIBLE_RECORDS_H
 #define WHORL_COMPRESSIBLE_RECORDS_H
 
-#include "compressible/gas.h"
-#include "dg/traces.h"
+#include "compressible/packed.h"
+#include "dg/words.h"
 
-// What a cell tells its neighbour about a point of their face. All but the state are multiplied by
-// half the area element.
-typedef union {
-  struct {
-    Vec state[COMPONENTS];
-    Vec flux[COMPONENTS - 1]; // of momentum and energy, out of the cell
-    Vec damping;              // wave speed plus twice the interior penalty
-  };
-  Vec fields[2 * COMPONENTS];
-} Trace;
-
-enum { TRACE_FIELDS = 2 * COMPONENTS, LINE_FIELDS = 8, LINE_VECTORS = LINE_FIELDS / LANES };
-
-// A record is one of these for each point.
+// A record has one Trace for each point, or on a scattered mesh one Packed.
 typedef struct {
-  Vec lines[LANES][LINE_VECTORS];
-  Vec pairs[2]; // of the even and of the odd lanes
-} Packed;
+  bool packed;
+  // Scratch for a row of points.
+  Trace *inner, *outer;
+  Places *places;
+} Records;
 
-// (a0, b0, a2, b2, ...) and (a1, b1, a3, b3, ...). It is its own inverse.
-KERNEL void interleave(Vec a, Vec b, Vec *even, Vec *odd) {
-#if SIMD_BYTES == 64
-  *even = _mm512_unpacklo_pd(a, b);
-  *odd = _mm512_unpackhi_pd(a, b);
-#elif SIMD_BYTES == 32
-  *even = _mm256_unpacklo_pd(a, b);
-  *odd = _mm256_unpackhi_pd(a, b);
-#else
-  *even = (Vec){a[0], b[0]};
-  *odd = (Vec){a[1], b[1]};
-#endif
-}
+// Collective. A face has q rows of q points.
+Records records_create(const FacePlan *plan, int q);
+void records_destroy(Records *records);
 
-KERNEL void transpose(Vec rows[LANES]) {
-  UNROLL
-  for (int i = 0; i < LANES; i += 2)
-    interleave(rows[i], rows[i + 1], &rows[i], &rows[i + 1]);
-#if SIMD_BYTES == 64
-  UNROLL
-  for (int distance = 2; distance <= 4; distance *= 2) {
-    UNROLL
-    for (int i = 0; i < LANES; i++)
-      if (!(i & distance)) {
-        const Vec a = rows[i], b = rows[i + distance];
-        rows[i] = _mm512_shuffle_f64x2(a, b, _MM_SHUFFLE(2, 0, 2, 0));
-        rows[i + distance] = _mm512_shuffle_f64x2(a, b, _MM_SHUFFLE(3, 1, 3, 1));
-      }
+// What makes a message from records.
+Assemble *records_assembler(const Records *records);
+
+KERNEL void record_store(bool packed, Trace *record, const Trace *trace) {
+  if (packed) {
+    packed_store((Packed *)record, trace);
+    return;
   }
-#elif SIMD_BYTES == 32
   UNROLL
-  for (int i = 0; i < 2; i++) {
-    const Vec a = rows[i], b = rows[i + 2];
-    rows[i] = _mm256_permute2f128_pd(a, b, 0x20);
-    rows[i + 2] = _mm256_permute2f128_pd(a, b, 0x31);
-  }
-#endif
+  for (int f = 0; f < TRACE_FIELDS; f++)
+    record->fields[f] = trace->fields[f];
 }
 
-KERNEL void record_store(Packed *packed, const Trace *trace) {
-  UNROLL
-  for (int block = 0; block < LINE_VECTORS; block++) {
-    Vec rows[LANES];
-    UNROLL
-    for (int lane = 0; lane < LANES; lane++)
-      rows[lane] = trace->fields[block * LANES + lane];
-    transpose(rows);
-    UNROLL
-    for (int lane = 0; lane < LANES; lane++)
-      packed->lines[lane][block] = rows[lane];
-  }
-  interleave(trace->fields[LINE_FIELDS], trace->fields[LINE_FIELDS + 1], &packed->pairs[0],
-             &packed->pairs[1]);
-}
-
-KERNEL void unpack(const Vec *const lines[LANES], const Vec pairs[2], Trace *trace) {
-  UNROLL
-  for (int block = 0; block < LINE_VECTORS; block++) {
-    UNROLL
-    for (int lane = 0; lane < LANES; lane++)
-      trace->fields[block * LANES + lane] = lines[lane][block];
-    transpose(&trace->fields[block * LANES]);
-  }
-  interleave(pairs[0], pairs[1], &trace->fields[LINE_FIELDS], &trace->fields[LINE_FIELDS + 1]);
-}
-
-KERNEL void record_load(const Packed *packed, Trace *trace) {
-  const Vec *lines[LANES];
-  UNROLL
-  for (int lane = 0; lane < LANES; lane++)
-    lines[lane] = packed->lines[lane];
-  unpack(lines, packed->pairs, trace);
-}
-
-typedef uintptr_t Addresses __attribute__((vector_size(LANES * sizeof(uintptr_t))));
-
-// Where each lane finds its neighbour's values for one point.
-typedef union {
-  struct {
-    const Vec *lines[LANES];
-    const double *pairs[LANES];
-  };
-  Addresses all[2];
-} Places;
-
+// Both sides of a row of points. The outer one is picked from two arrays, which spares most faces
+// of a structured mesh a copy.
 typedef struct {
-  Places corner;           // of the first point of the next row
+  const Trace *inner, *outer[2];
+  Words pick;
+  const Places *places; // if given, these are the outer side, and both sides are packed
+} Sides;
+
+// Where the lanes of a gather lie in packed records.
+typedef struct {
+  Places corner;
   Addresses first, second; // the bytes to the next point along each of the face's coordinates
-} Neighbours;
+} Lattice;
 
-// Makes lane `from` of a record the neighbour of a lane.
-KERNEL void neighbours_set(Neighbours *neighbours, const Traces *traces, int lane,
-                           const Packed *record, int from, int orientation) {
-  const uint16_t *order = traces_order(traces, orientation);
-  const Packed *corner = &record[order[0]];
-  neighbours->corner.lines[lane] = corner->lines[from];
-  neighbours->corner.pairs[lane] = (const double *)&corner->pairs[from % 2] + (from - from % 2);
-  neighbours->first[lane] = (order[1] - order[0]) * sizeof(Packed);
-  neighbours->second[lane] = (order[traces->points] - order[0]) * sizeof(Packed);
-}
+typedef struct {
+  const Records *records;
+  const Traces *traces;
+  const Gather *gather;
+  bool copied;
+  Sides sides; // of the first row
+  Lattice lattice;
+} FaceReader;
 
-KERNEL void neighbours_open(Neighbours *neighbours, const Traces *traces, const Gather *gather) {
-  const Source *sources = traces->plan->sources + gather->first_source;
-  for (int lane = 0; lane < LANES; lane++) {
-    const Source *source = &sources[gather->source_of[2 * lane]];
-    neighbours_set(neighbours, traces, lane, traces_record(traces, source->slot),
-                   (unsigned)gather->pick[2 * lane] / 2, source->orientation);
+// `face` is batch * FACES + its number. With `copied`, no side is packed, and the outer one is
+// records->outer, which may be changed.
+void records_open(FaceReader *reader, const Records *records, const Traces *traces, int32_t face,
+                  bool copied);
+Sides records_row(const FaceReader *reader, int row);
+
+KERNEL void sides_load(const Sides *sides, int i, Trace *inner, Trace *outer) {
+  if (sides->places) {
+    packed_load((const Packed *)&sides->inner[i], inner);
+    packed_gather(&sides->places[i], outer);
+    return;
   }
-}
-
-// Fills places[q] for the next row of points, starting with the first.
-KERNEL void neighbours_next_row(Neighbours *neighbours, int q, Places *places) {
-  Addresses lines = neighbours->corner.all[0], pairs = neighbours->corner.all[1];
-  neighbours->corner.all[0] += neighbours->second;
-  neighbours->corner.all[1] += neighbours->second;
-  for (int i = 0; i < q; i++, lines += neighbours->first, pairs += neighbours->first) {
-    places[i].all[0] = lines;
-    places[i].all[1] = pairs;
-  }
-}
-
-// Puts two doubles at place 2 * index.
-KERNEL Vec with_pair(Vec into, int index, const double *pair) {
-#if SIMD_BYTES == 64
-  const __m512 all = _mm512_broadcast_f32x4(_mm_load_ps((const float *)pair));
-  return index == 0 ? (Vec)all : (Vec)_mm512_mask_mov_ps((__m512)into, 15 << 4 * index, all);
-#elif SIMD_BYTES == 32
-  const __m128d two = _mm_load_pd(pair);
-  return index == 0 ? _mm256_castpd128_pd256(two) : _mm256_insertf128_pd(into, two, 1);
-#else
-  (void)into;
-  return (Vec){pair[index], pair[index + 1]};
-#endif
-}
-
-KERNEL void neighbours_load(const Places *places, Trace *trace) {
-  Vec pairs[2] = {{0}};
   UNROLL
-  for (int lane = 0; lane < LANES; lane++)
-    pairs[lane % 2] = with_pair(pairs[lane % 2], lane / 2, places->pairs[lane]);
-  unpack(places->lines, pairs, trace);
+  for (int f = 0; f < TRACE_FIELDS; f++) {
+    inner->fields[f] = sides->inner[i].fields[f];
+    outer->fields[f] = (Vec)words_pick_either((Words)sides->outer[0][i].fields[f],
+                                              (Words)sides->outer[1][i].fields[f], sides->pick);
+  }
 }
 
 #endif

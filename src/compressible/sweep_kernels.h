@@ -19,33 +19,32 @@ typedef struct {
   int slot; // of the derivative along this direction
   int lines, sheets;
   Layout nodes, points;
-  int repeats;  // of the whole, one sheet further on
   bool to_ends; // the points are the two ends of the lines
 } Level;
 
 KERNEL Level cell_level(int n, int q) {
   const Layout cell = {.point = n * n, .line = 1, .field = n * n * n};
   const Layout planes = {.point = plane_stride(n), .line = 1, .field = n * n};
-  return (Level){n, q, SLOT_ACROSS, n * n, 1, cell, planes, 1, false};
+  return (Level){n, q, SLOT_ACROSS, n * n, 1, cell, planes, false};
 }
 
 KERNEL Level plane_level(int n, int q) {
   const Layout plane = {.point = n, .line = 1, .field = n * n};
   const Layout rows = {.point = row_stride(n), .line = 1, .field = n};
-  return (Level){n, q, SLOT_SECOND, n, 1, plane, rows, 1, false};
+  return (Level){n, q, SLOT_SECOND, n, 1, plane, rows, false};
 }
 
-KERNEL Level row_level(int n, int q, int count) {
-  const Layout rows = {.point = 1, .sheet = row_stride(n), .field = n};
-  const Layout jets = {.point = JET_FIELDS, .sheet = q * JET_FIELDS, .field = 1};
-  return (Level){n, q, SLOT_FIRST, 1, 1, rows, jets, count, false};
+KERNEL Level row_level(int n, int q) {
+  const Layout row = {.point = 1, .field = n};
+  const Layout jets = {.point = JET_FIELDS, .field = 1};
+  return (Level){n, q, SLOT_FIRST, 1, 1, row, jets, false};
 }
 
 KERNEL Level lift_level(int n, int axis) {
   const Strides s = tensor_strides(n, axis);
   const Layout cell = {s.normal, s.first, s.second, n * n * n};
   const Layout faces = {plane_stride(n), 1, n, n * n};
-  return (Level){n, 2, SLOT_ACROSS, n, n, cell, faces, 1, true};
+  return (Level){n, 2, SLOT_ACROSS, n, n, cell, faces, true};
 }
 
 // The fields that pass through a level, and the components whose derivative it adds or takes.
@@ -73,10 +72,8 @@ KERNEL void expand(const Basis *basis, Level level, Entries entries, const Vec *
   const Entries derived = level_derived(level, entries);
   LinePair pair;
   line_pair_load(&pair, &basis->values, &basis->derivatives, level.n, level.q, level.n == level.q);
-  for (int r = 0; r < level.repeats; r++, in += level.nodes.sheet, out += level.points.sheet) {
-    expand_fields(level, &pair, MATRICES_BOTH, derived, in, out);
-    expand_fields(level, &pair, MATRIX_VALUES, level_carried(level, entries) & ~derived, in, out);
-  }
+  expand_fields(level, &pair, MATRICES_BOTH, derived, in, out);
+  expand_fields(level, &pair, MATRIX_VALUES, level_carried(level, entries) & ~derived, in, out);
 }
 
 KERNEL void contract_fields(Level level, const LinePair *pair, Matrices matrices, Update update,
@@ -103,12 +100,10 @@ KERNEL void contract(const Basis *basis, Level level, Update update, Entries ent
   LinePair pair;
   line_pair_load(&pair, &basis->values_adjoint, &basis->derivatives_adjoint, level.n, level.q,
                  level.n == level.q && !level.to_ends);
-  for (int r = 0; r < level.repeats; r++, in += level.points.sheet, out += level.nodes.sheet) {
-    contract_fields(level, &pair, MATRICES_BOTH, update, carried & derived, in, out);
-    contract_fields(level, &pair, MATRIX_VALUES, update, carried & ~derived, in, out);
-    if (level.slot == SLOT_FIRST)
-      contract_fields(level, &pair, MATRIX_DERIVATIVES, update, derived & ~carried, in, out);
-  }
+  contract_fields(level, &pair, MATRICES_BOTH, update, carried & derived, in, out);
+  contract_fields(level, &pair, MATRIX_VALUES, update, carried & ~derived, in, out);
+  if (level.slot == SLOT_FIRST)
+    contract_fields(level, &pair, MATRIX_DERIVATIVES, update, derived & ~carried, in, out);
 }
 
 KERNEL void trace_along(const Basis *basis, int n, int face, bool derive, int axis,
@@ -155,6 +150,26 @@ KERNEL void lift(const Basis *ends, int n, Entries entries, int axis, const Vec 
     contract(ends, lift_level(n, 2), ADD, entries, planes, cell);
 }
 
+KERNEL void mass_flux(const Basis *nodes, int n, const Vec rows[3], const Vec *restrict momentum,
+                      Vec *restrict cell) {
+  LinePair pair;
+  line_pair_load(&pair, &nodes->values_adjoint, &nodes->derivatives_adjoint, n, n, true);
+#pragma GCC unroll 3
+  for (int d = 0; d < 3; d++) {
+    const Strides s = tensor_strides(n, d);
+    for (int j = 0; j < n; j++)
+      for (int i = 0; i < n; i++) {
+        const int start = j * s.second + i * s.first;
+        Vec line[MAX_POINTS];
+        UNROLL
+        for (int l = 0; l < n; l++)
+          line[l] = rows[d] * momentum[d * n * n * n + start + l * s.normal];
+        line_contract(&pair, MATRIX_DERIVATIVES, ADD, (LineStrides){s.normal, 1, 0}, line,
+                      cell + start);
+      }
+  }
+}
+
 // Defines `static const Sweeps name`. The sizes may be expressions of `bases`.
 #define DEFINE_SWEEPS(name, n, q)                                                                  \
   static void name##_expand_cell(const Bases *bases, Entries e, const Vec *in, Vec *out) {         \
@@ -163,13 +178,11 @@ KERNEL void lift(const Basis *ends, int n, Entries entries, int axis, const Vec 
   static void name##_expand_plane(const Bases *bases, Entries e, const Vec *in, Vec *out) {        \
     expand(bases->points, plane_level(n, q), e, in, out);                                          \
   }                                                                                                \
-  static void name##_expand_rows(const Bases *bases, Entries e, int count, const Vec *in,          \
-                                 Jet *out) {                                                       \
-    expand(bases->points, row_level(n, q, count), e, in, (Vec *)out);                              \
+  static void name##_expand_row(const Bases *bases, Entries e, const Vec *in, Jet *out) {          \
+    expand(bases->points, row_level(n, q), e, in, (Vec *)out);                                     \
   }                                                                                                \
-  static void name##_contract_rows(const Bases *bases, Entries e, int count, const Jet *in,        \
-                                   Vec *out) {                                                     \
-    contract(bases->points, row_level(n, q, count), SET, e, (const Vec *)in, out);                 \
+  static void name##_contract_row(const Bases *bases, Entries e, const Jet *in, Vec *out) {        \
+    contract(bases->points, row_level(n, q), SET, e, (const Vec *)in, out);                        \
   }                                                                                                \
   static void name##_contract_plane(const Bases *bases, Entries e, const Vec *in, Vec *out) {      \
     contract(bases->points, plane_level(n, q), SET, e, in, out);                                   \
@@ -183,8 +196,11 @@ KERNEL void lift(const Basis *ends, int n, Entries entries, int axis, const Vec 
   static void name##_lift(const Bases *bases, Entries e, int axis, const Vec *in, Vec *out) {      \
     lift(bases->ends, n, e, axis, in, out);                                                        \
   }                                                                                                \
-  static const Sweeps name = {                                                                     \
-      name##_expand_cell,    name##_expand_plane,  name##_expand_rows, name##_contract_rows,       \
-      name##_contract_plane, name##_contract_cell, name##_trace,       name##_lift};
+  static void name##_mass_flux(const Bases *bases, const Vec rows[3], const Vec *in, Vec *out) {   \
+    mass_flux(bases->nodes, n, rows, in, out);                                                     \
+  }                                                                                                \
+  static const Sweeps name = {name##_expand_cell,  name##_expand_plane,   name##_expand_row,       \
+                              name##_contract_row, name##_contract_plane, name##_contract_cell,    \
+                              name##_trace,        name##_lift,           name##_mass_flux};
 
 #endif

@@ -8,7 +8,7 @@
 //   jet   [4][COMPONENTS]         ... and along its first coordinate
 //
 // A cell is q planes across z, a plane is q rows, and a row is q jets. A face is one more plane.
-// Only a few rows are ever expanded at once, so the innermost work stays in the first-level cache.
+// Only one row of jets exists at a time, so the innermost work stays in the first-level cache.
 // Contractions are the transposes, with quadrature weights and the reference cell's inverse mass
 // folded in. They take what multiplies the test function's value and derivatives.
 #ifndef WHORL_COMPRESSIBLE_SWEEPS_H
@@ -48,15 +48,16 @@ KERNEL int row_stride(int n) {
 
 typedef struct {
   const Basis *points; // from the nodes to the quadrature points
+  const Basis *nodes;  // from the nodes to themselves
   const Basis *ends;   // from the nodes to 0 and 1, each with weight 1
 } Bases;
 
-// `count` is a number of rows. Input and output never overlap.
+// Input and output never overlap.
 typedef struct {
   void (*expand_cell)(const Bases *, Entries, const Vec *cell, Vec *planes);
   void (*expand_plane)(const Bases *, Entries, const Vec *plane, Vec *rows);
-  void (*expand_rows)(const Bases *, Entries, int count, const Vec *rows, Jet *jets);
-  void (*contract_rows)(const Bases *, Entries, int count, const Jet *jets, Vec *rows);
+  void (*expand_row)(const Bases *, Entries, const Vec *row, Jet *jets);
+  void (*contract_row)(const Bases *, Entries, const Jet *jets, Vec *row);
   void (*contract_plane)(const Bases *, Entries, const Vec *rows, Vec *plane);
   // Adds to the cell.
   void (*contract_cell)(const Bases *, Entries, const Vec *planes, Vec *cell);
@@ -64,6 +65,9 @@ typedef struct {
   void (*trace)(const Bases *, Entries, int face, const Vec *cell, Vec *plane);
   // The planes on the two faces across an axis. Axis 0 sets the cell, and the others add to it.
   void (*lift)(const Bases *, Entries, int axis, const Vec *planes, Vec *cell);
+  // Adds (grad V, m) to cell[n^3], where direction d of the momentum[3][n^3] is scaled by rows[d].
+  // The nodes integrate this exactly.
+  void (*mass_flux)(const Bases *, const Vec rows[3], const Vec *momentum, Vec *cell);
 } Sweeps;
 
 // Kernels compiled for these sizes if there are any, and otherwise the general ones.

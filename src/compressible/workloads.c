@@ -58,14 +58,15 @@ static PointFlops point_flops(Terms terms, bool box) {
 
 static double flops_per_node(const Operator *op, Terms terms, bool box) {
   const int n = op->space->n, q = op->q, axis = box ? 0 : ANY_AXIS;
-  const Entries read = fluxes_read_in_cell(terms), written = fluxes_written_in_cell();
+  const Entries read = fluxes_read_in_cell(terms), written = fluxes_written_in_cell(axis);
   const Entries published = fluxes_read_on_face(terms, axis);
   const Entries lifted = fluxes_written_on_face(terms, axis);
   const PointFlops point = point_flops(terms, box);
-  const double cell = n * n * sweep_flops(n, q, read, SLOT_ACROSS) +
-                      n * n * sweep_flops(n, q, written | ALL_COMPONENTS, SLOT_ACROSS) +
-                      q * (plane_flops(n, q, read) + plane_flops(n, q, written)) +
-                      q * q * q * point.cell;
+  const double cell =
+      n * n * sweep_flops(n, q, read, SLOT_ACROSS) +
+      n * n * sweep_flops(n, q, written | written >> COMPONENTS, SLOT_ACROSS) +
+      (box && terms & TERMS_CONVECTIVE ? 3 * n * n * (line_flops(n, n) + 2 * n) : 0) +
+      q * (plane_flops(n, q, read) + plane_flops(n, q, written)) + q * q * q * point.cell;
   const Entries in_plane = (1U << PLANE_FIELDS) - 1;
   const double face = n * n * (2 * n - 1) * __builtin_popcount(published & in_plane) +
                       n * n * (n + 2) * __builtin_popcount(lifted & in_plane) +

@@ -19,6 +19,7 @@ libwhorl_a_SOURCES += \
   src/dg/traces.h \
   src/dg/transform.c \
   src/dg/transform.h \
+  src/dg/words.h \
   src/dg/workload.h
 
 unit_tests += tests/unit/test_dg

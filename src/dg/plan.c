@@ -187,18 +187,30 @@ static bool reads_halo(const Builder *builder, LocalIndex batch) {
   return false;
 }
 
-static void schedule_visits(Builder *builder, bool at_halo) {
-  for (LocalIndex batch = 0; batch < builder->plan->batch_count; batch++) {
-    if (reads_halo(builder, batch) != at_halo)
-      continue;
-    for_sources(builder, batch * FACES, FACES, require);
-    for (int face = 0; face < FACES; face++)
-      require(builder, batch * FACES + face);
-    add_action(builder->plan, ACTION_VISIT, batch, 0);
-    for_sources(builder, batch * FACES, FACES, release);
-    for (int face = 0; face < FACES; face++)
-      release(builder, batch * FACES + face);
-  }
+static void schedule_visit(Builder *builder, LocalIndex batch) {
+  for_sources(builder, batch * FACES, FACES, require);
+  for (int face = 0; face < FACES; face++)
+    require(builder, batch * FACES + face);
+  add_action(builder->plan, ACTION_VISIT, batch, 0);
+  for_sources(builder, batch * FACES, FACES, release);
+  for (int face = 0; face < FACES; face++)
+    release(builder, batch * FACES + face);
+}
+
+// Batches keep their order, which keeps neighbours' records in cache. Only those that need other
+// ranks' records wait, until an eighth of all batches has given the messages time to travel.
+static void schedule_visits(Builder *builder) {
+  const LocalIndex count = builder->plan->batch_count;
+  LocalIndex passed = 0;
+  for (LocalIndex early = 0; passed < count && 8 * early < count; passed++)
+    if (!reads_halo(builder, passed)) {
+      schedule_visit(builder, passed);
+      early++;
+    }
+  add_action(builder->plan, ACTION_RECEIVE, 0, 0);
+  for (LocalIndex batch = 0; batch < count; batch++)
+    if (batch >= passed || reads_halo(builder, batch))
+      schedule_visit(builder, batch);
 }
 
 static void schedule(Builder *builder) {
@@ -216,9 +228,7 @@ static void schedule(Builder *builder) {
   for_sources(builder, builder->own_records, plan->halo_records, require);
   add_action(plan, ACTION_SEND, 0, 0);
   for_sources(builder, builder->own_records, plan->halo_records, release);
-  schedule_visits(builder, false);
-  add_action(plan, ACTION_RECEIVE, 0, 0);
-  schedule_visits(builder, true);
+  schedule_visits(builder);
 
   for (int32_t s = 0; s < builder->source_count; s++) {
     const int32_t record = plan->sources[s].slot;

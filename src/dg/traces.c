@@ -1,10 +1,9 @@
 #include "dg/traces.h"
 
 #include "base/memory.h"
+#include "dg/words.h"
 
 enum { TRACE_TAG = 7001 };
-
-typedef int32_t Words __attribute__((vector_size(SIMD_BYTES), may_alias));
 
 static Traffic traffic;
 
@@ -12,36 +11,12 @@ Traffic traces_traffic(void) {
   return traffic;
 }
 
-KERNEL Words words_pick(Words from, Words pick) {
-#if SIMD_BYTES == 64
-  return (Words)_mm512_permutexvar_epi32((__m512i)pick, (__m512i)from);
-#elif SIMD_BYTES == 32
-  return (Words)_mm256_permutevar8x32_epi32((__m256i)from, (__m256i)pick);
-#else
-  return (Words){from[pick[0]], from[pick[1]], from[pick[2]], from[pick[3]]};
-#endif
-}
-
 // A source, ready for reading.
 typedef struct {
   const Words *record;
   const uint16_t *order; // [points^2] its point for each of the reader's
-#if SIMD_BYTES == 64
-  __mmask16 mask;
-#else
-  Words mask;
-#endif
+  WordMask mask;
 } Reader;
-
-// Replaces the reader's words of `into` by its picks from `from`.
-KERNEL Words words_merge(Words into, const Reader *reader, Words from, Words pick) {
-#if SIMD_BYTES == 64
-  return (Words)_mm512_mask_permutexvar_epi32((__m512i)into, reader->mask, (__m512i)pick,
-                                              (__m512i)from);
-#else
-  return (reader->mask & words_pick(from, pick)) | (~reader->mask & into);
-#endif
-}
 
 static const uint16_t *point_orders(int n) {
   static uint16_t *orders[MAX_POINTS + 1];
@@ -54,15 +29,8 @@ static const uint16_t *point_orders(int n) {
 }
 
 KERNEL Reader reader_of(const Traces *traces, const Source *source) {
-  Reader reader = {.record = traces_record(traces, source->slot),
-                   .order = traces_order(traces, source->orientation)};
-#if SIMD_BYTES == 64
-  reader.mask = source->words;
-#else
-  for (int word = 0; word < WORDS; word++)
-    reader.mask[word] = -(source->words >> word & 1);
-#endif
-  return reader;
+  return (Reader){traces_record(traces, source->slot), traces_order(traces, source->orientation),
+                  words_mask_of(source)};
 }
 
 // One pass over the result takes two sources. The first pass need not read the result.
@@ -74,27 +42,22 @@ KERNEL void gather_pair(const Traces *traces, const Source *first, const Source 
 #pragma GCC unroll 4
     for (int i = 0; i < length; i++) {
       Words value =
-          fresh ? words_pick(a.record[i], pick) : words_merge(out[i], &a, a.record[i], pick);
-      out[i] = words_merge(value, &b, b.record[i], pick);
+          fresh ? words_pick(a.record[i], pick) : words_merge(out[i], a.mask, a.record[i], pick);
+      out[i] = words_merge(value, b.mask, b.record[i], pick);
     }
     return;
   }
   for (int start = 0; start < length; start += points)
     for (int q = 0; q < points; q++) {
       const Words from = a.record[start + a.order[q]];
-      Words value = fresh ? words_pick(from, pick) : words_merge(out[start + q], &a, from, pick);
-      out[start + q] = words_merge(value, &b, b.record[start + b.order[q]], pick);
+      Words value =
+          fresh ? words_pick(from, pick) : words_merge(out[start + q], a.mask, from, pick);
+      out[start + q] = words_merge(value, b.mask, b.record[start + b.order[q]], pick);
     }
 }
 
 static void run_gather(const Traces *traces, const Gather *gather, void *out) {
-  Words pick;
-#if SIMD_BYTES == 64
-  pick = (Words)_mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)gather->pick));
-#else
-  for (int word = 0; word < WORDS; word++)
-    pick[word] = gather->pick[word];
-#endif
+  const Words pick = words_of(gather->pick);
   const Source *sources = traces->plan->sources + gather->first_source;
   const int last = gather->source_count - 1;
   gather_pair(traces, sources, sources + (last > 0), true, pick, out);

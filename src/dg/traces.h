@@ -2,8 +2,8 @@
 //
 // An operator chooses what a record holds: `fields` arrays of points^2 vectors, at symmetric points
 // of the face in the publishing cell's own coordinates. Records must not depend on the cell's
-// orientation in any other way. Batches with no neighbour on another rank come first, while the
-// messages travel.
+// orientation in any other way. Some batches with no neighbour on another rank come first, while
+// the messages travel.
 #ifndef WHORL_DG_TRACES_H
 #define WHORL_DG_TRACES_H
 

@@ -82,7 +82,7 @@ static Mesh *trial_mesh(const Trial *trial, const Case *setup, MPI_Comm comm) {
   return mesh;
 }
 
-static void compare(Trial trial) {
+static void compare_with_layout(Trial trial, bool packed) {
   Case *setup = unit_case(
       "[flow]\nmodel = compressible\nviscosity = 0.05\ndensity = 1.25\nforce = y, 2*t, -1\n"
       "[compressible]\nmach = 0.5\nsource = x, 1, 2, z*t, 3\n[time]\nend = 1\n"
@@ -96,6 +96,7 @@ static void compare(Trial trial) {
   Operator *op = operator_create(setup, space, &error);
   assert_no_error(&error);
   op->terms = trial.terms;
+  op->records.packed = packed;
 
   const size_t length = (size_t)COMPONENTS * space->nodes;
   double *rough = rough_state((size_t)whole->cell_count, space->n);
@@ -121,6 +122,13 @@ static void compare(Trial trial) {
   mesh_destroy(whole);
   mesh_destroy(mesh);
   case_destroy(setup);
+}
+
+// Either layout of the records must serve any mesh. High degrees take the likelier one.
+static void compare(Trial trial) {
+  compare_with_layout(trial, trial.turned);
+  if (trial.degree <= 3)
+    compare_with_layout(trial, !trial.turned);
 }
 
 // Several ranks change only what travels between them, which three degrees show well enough.
