@@ -17,12 +17,19 @@ MOSER = "Moser, Kim and Mansour (1999)"
 MOSER_BULK = 15.68
 MOSER_PEAK = 2.658
 MAX_VELOCITY = {180: 18.3, 950: 22.4}
+# A gas's step is set by sound, so it can stay 0.1 below the paper's critical Courant number.
+GAS_COURANT = {180: 1.5, 950: 1.7}
+# Flow-through times of settling and of averaging at 180. The gas costs too much for the paper's.
+LENGTHS = {"incompressible": (30, 100), "compressible": (12, 40)}
 
 
-def settings(runner: Runner, model: str, settle: float, average: float) -> Settings:
+def settings(runner: Runner, model: str, re_tau: int, settle: float, average: float) -> Settings:
     tiny: Settings = {"mesh.cells": cube(2), "constants.settle": 0, "constants.average": 0.02,
                       "statistics.every": 1}
     full: Settings = {"constants.settle": settle, "constants.average": average}
+    if model == "compressible":
+        full.update({"time.adaptive": "false", "compressible.courant": GAS_COURANT[re_tau],
+                     "compressible.diffusion": 0.1})
     return {"flow.model": model, **runner.size(full, tiny)}
 
 
@@ -50,7 +57,7 @@ def acceleration(run: Run) -> float:
 
 
 def low_reynolds(runner: Runner) -> Findings:
-    runs = [runner.run(model, "channel_180", {**settings(runner, model, 30, 40),
+    runs = [runner.run(model, "channel_180", {**settings(runner, model, 180, *LENGTHS[model]),
                                               "constants.start_speed": 1.2}) for model in MODELS]
     found = Findings(blocks=[
         f"Compared with the DNS of {MOSER}. To settle sooner than in the paper, the flow starts "
@@ -71,7 +78,8 @@ def low_reynolds(runner: Runner) -> Findings:
 
 
 def high_reynolds(runner: Runner) -> Findings:
-    runs = [runner.attempt(model, "channel_950", settings(runner, model, 2, 1)) for model in MODELS]
+    runs = [runner.attempt(model, "channel_950", settings(runner, model, 950, 2, 1))
+            for model in MODELS]
     found = Findings(blocks=[
         "These runs show stability alone. They are far too short to settle, so their profiles are "
         "not expected to match the DNS of del Álamo, Jiménez, Zandonade and Moser (2004).",
