@@ -51,8 +51,8 @@ typedef struct {
 
 static PointFlops point_flops(Terms terms, bool box) {
   static const PointFlops counts[2][TERMS_ALL + 1] = {
-      {[TERMS_CONVECTIVE] = {78, 80}, [TERMS_VISCOUS] = {213, 337}, [TERMS_ALL] = {274, 377}},
-      {[TERMS_CONVECTIVE] = {42, 56}, [TERMS_VISCOUS] = {111, 139}, [TERMS_ALL] = {148, 171}}};
+      {[TERMS_CONVECTIVE] = {78, 77}, [TERMS_VISCOUS] = {213, 334}, [TERMS_ALL] = {252, 378}},
+      {[TERMS_CONVECTIVE] = {39, 55}, [TERMS_VISCOUS] = {111, 138}, [TERMS_ALL] = {135, 169}}};
   return counts[box][terms];
 }
 
