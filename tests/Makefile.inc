@@ -6,7 +6,7 @@ LDADD = tests/unit/libsupport.a $(whorl_libs) $(CMOCKA_LIBS)
 
 # pytest runs the unit programs too. PYTEST_FLAGS selects: make check PYTEST_FLAGS='-k mesh'
 if CAN_TEST
-check-local: all $(check_PROGRAMS)
+check-local: $(check_PROGRAMS)
 	@WHORL_BUILD="$(abs_top_builddir)" WHORL_UNIT_TESTS="$(unit_tests)" \
 	  WHORL_SERIAL_UNIT_TESTS="$(serial_unit_tests)" PYTHONDONTWRITEBYTECODE=1 \
 	  $(TEST_PYTHON) -m pytest "$(abs_top_srcdir)/tests" \
