@@ -1,4 +1,6 @@
-// Splits a case file into sections and entries.
+// Splits a case file into sections and entries. The inih library cannot do this job: it cuts
+// section names at 49 bytes, which a Gmsh boundary's name may exceed, and it hides empty sections,
+// which here switch an output on.
 #include <string.h>
 
 #include "base/memory.h"
