@@ -9,7 +9,7 @@
 // The values are the program's exit statuses.
 typedef enum {
   STATUS_OK = 0,
-  STATUS_SYSTEM = 1,  // disk, memory, a hung view
+  STATUS_SYSTEM = 1,  // disk, memory, a view that hangs or fails as it runs
   STATUS_INPUT = 2,   // something that the user can correct
   STATUS_DIVERGED = 3 // the solution blew up, or a solver did not converge
 } Status;

@@ -99,8 +99,8 @@ void stage_leave(Stage *stage) {
   stage->times.calls += adaptor > 0;
 }
 
-static void record_failure(const Stage *stage, const BackendScript *script, BackendReply reply,
-                           Error *error) {
+static void record_failure(const Stage *stage, ScriptAction action, const BackendScript *script,
+                           BackendReply reply, Error *error) {
   const Error *display = &stage->display_failure;
   if (reply.kind == REPLY_NO_DISPLAY) {
     error_record(error, display->status, "%s needs a display: %s", script->path, display->message);
@@ -112,7 +112,7 @@ static void record_failure(const Stage *stage, const BackendScript *script, Back
     free(key);
     free(section);
   } else {
-    error_record(error, STATUS_INPUT, "%s", reply.text);
+    error_record(error, action == SCRIPT_COMPILE ? STATUS_INPUT : STATUS_SYSTEM, "%s", reply.text);
   }
 }
 
@@ -125,7 +125,7 @@ BackendReply stage_act(Stage *stage, ScriptAction action, const BackendScript *s
                script->path, limit);
   BackendReply reply = stage->backend->script(action, script);
   if (reply.kind >= REPLY_FAILED) {
-    record_failure(stage, script, reply, error);
+    record_failure(stage, action, script, reply, error);
     // This rank knows the cause, so it speaks a little before those that may be waiting for it.
     watchdog_arm(stage->watchdog, start + limit - fmin(2, 0.2 * limit) - timer_now(),
                  "%s. That was on rank %d, and left other ranks waiting in the view %s until "

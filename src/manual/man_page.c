@@ -86,7 +86,7 @@ void manual_print_man_page(void) {
   print_case_file();
   puts(".SH EXIT STATUS\n"
        ".TP\n.B 0\nFinished, or stopped cleanly.\n"
-       ".TP\n.B 1\nThe system failed: disk, memory or a hung view.\n"
+       ".TP\n.B 1\nThe system failed: disk, memory, or a view that hung or failed as it ran.\n"
        ".TP\n.B 2\nBad input.\n"
        ".TP\n.B 3\nThe solution blew up, or a solver did not converge.\n"
        ".SH EXAMPLE\n"

@@ -34,9 +34,10 @@ def test_attach_replace_and_detach(whorl):
     whorl.write("beside.py", "VERSION = 'first'")
     whorl("attach", "out", write_script(whorl, "mine.py", NOTING))
     assert "nowhere" in whorl("attach", "out", "nowhere.py", status=2).stderr
-    for broken in ("def (:  # here", "def catalyst_execute(info):\n    rank and 1 / 0  # here"):
+    for status, broken in ((2, "def (:  # here"),
+                           (1, "def catalyst_execute(info):\n    rank and 1 / 0  # here")):
         script = write_script(whorl, "mine.py", broken)
-        assert line_of(script, "# here") in whorl("attach", "out", script, status=2).stderr
+        assert line_of(script, "# here") in whorl("attach", "out", script, status=status).stderr
     count = len(notes(out, "mine"))
     run.wait_for(lambda: len(notes(out, "mine")) > count + 1, "the old view to go on")
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import runs
 import support
 from insitu_support import (SWIRL, frames, line_of, notes, pixels, small, start_endless,
                             write_script)
@@ -76,6 +77,21 @@ def test_failing_scripts_are_reported_once_while_the_others_go_on(whorl):
         for rank in (0, 1):
             assert notes(whorl.folder / "out", name, rank) == [["0"], ["2"], ["4"]]
     assert support.read_summary(whorl.folder / "out")["status"] == "finished"
+
+
+def test_render_tells_bad_input_from_a_failure_as_it_runs(whorl):
+    run(whorl)
+
+    def render(script, status, **options):
+        return runs.error_of(whorl("render", "out", "--script", script, status=status, **options))
+
+    typo = write_script(whorl, "typo.py", "def (:  # here")
+    assert line_of(typo, "# here") in render(typo, 2)
+    assert "presure" in render("slice", 2, settings={"view slice.field": "presure"})
+    raising = write_script(whorl, "raising.py", FAULTS["on_one"])
+    assert line_of(raising, "# here") in render(raising, 1, ranks=2)
+    whorl.write("out/render", "This file is in the way of the folder.")
+    assert "File exists" in render("slice", 1)
 
 
 @pytest.mark.parametrize("fault", ["raise ValueError('alone')", "__import__('time').sleep(1e6)"])
