@@ -1,5 +1,6 @@
 // whorl render. It takes no lock, so a run may be using the directory.
 #include "app/actions.h"
+#include "app/console.h"
 #include "app/restart.h"
 #include "base/memory.h"
 #include "output/files.h"
@@ -23,7 +24,11 @@ static bool render(const Simulation *simulation, const char *directory, const Bo
   InSituSetup views = simulation_views(simulation, directory);
   views.script_count = scripts.count;
   views.scripts = scripts.items;
-  return insitu_render(&views, &bookmark->moment, error);
+  if (!insitu_render(&views, &bookmark->moment, error))
+    return false;
+  console_say("Rendered step %ld, t = %.5g. Shipped views write into %s/render",
+              bookmark->moment.step, bookmark->moment.time, directory);
+  return true;
 }
 
 bool action_render(const Arguments *arguments, Error *error) {

@@ -61,7 +61,8 @@ def test_rendering_leaves_the_solution_alone(module_whorl, swirl):
 
 def test_render_repeats_the_last_frame_from_the_checkpoint(module_whorl, swirl):
     before = sorted((swirl[2] / "frames").iterdir())
-    module_whorl("render", swirl[2], "--script", "q_criterion")
+    said = module_whorl("render", swirl[2], "--script", "q_criterion").stdout
+    assert "step 2," in said and f"{swirl[2]}/render" in said
     again = pixels(frames(swirl[2], "q_criterion", "render")[2])
     assert (again == pixels(frames(swirl[1], "q_criterion")[2])).mean() > 0.999
     assert sorted((swirl[2] / "frames").iterdir()) == before
