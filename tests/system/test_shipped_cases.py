@@ -7,9 +7,21 @@ import pytest
 
 import runs
 import support
+from insitu_support import drawn, pixels
+
+NAMES = sorted(path.stem for path in support.CASES.glob("*.ini"))
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in support.CASES.glob("*.ini")))
+@pytest.mark.paraview
+@pytest.mark.parametrize("name", NAMES)
+def test_case_starts_as_shipped_and_draws_its_first_frame(whorl, name):
+    result = whorl("run", name, *runs.AT_ONCE)
+    assert "switched off" not in result.output
+    frame, = whorl.folder.glob(f"{name}.out/frames/*_00000000.png")
+    assert drawn(pixels(frame)).mean() > 0.005
+
+
+@pytest.mark.parametrize("name", NAMES)
 def test_case_takes_its_first_step(whorl, name):
     settings = {"catalyst.scripts": "none", "history.every": 1}
     source = support.CASES / f"{name}.geo"
