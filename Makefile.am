@@ -44,10 +44,12 @@ include validate/Makefile.inc
 include tests/Makefile.inc
 include .ci/lint.mk
 
-# These folders are shipped and installed whole.
+# These folders are shipped and installed whole. Automake ships the fragments itself, with their
+# dates; a newer copy would make the tarball's build call automake.
 whole_folders = cases catalyst_scripts docs tests
 list_files = cd "$(srcdir)" && find $(1) -type f ! -path '*/.*' ! -path '*/__pycache__/*' \
-  ! -path '*.out/*' ! -name '*.o' ! -name '*.a' ! -name '*~' -name '*.*' 2>/dev/null
+  ! -path '*.out/*' ! -name '*.o' ! -name '*.a' ! -name '*~' ! -name Makefile.inc \
+  -name '*.*' 2>/dev/null
 copy_files = ($(call list_files,$(1))) | while read -r file; do \
   $(MKDIR_P) "$(2)/$${file%/*}" && rm -f "$(2)/$$file" && \
   $(INSTALL_DATA) "$(srcdir)/$$file" "$(2)/$$file" || exit 1; done

@@ -90,6 +90,15 @@ def test_uninstall_removes_all_that_install_made(tmp_path):
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
 
 
+def test_the_tarball_gives_make_no_reason_to_call_automake(tmp_path):
+    command = ["make", "-C", support.BUILD, "distdir", f"distdir={tmp_path}/tree"]
+    support.Process(command, env={"MAKEFLAGS": None}).wait()
+    made = (tmp_path / "tree/Makefile.in").stat().st_mtime
+    fragments = list(tmp_path.rglob("Makefile.inc"))
+    assert tmp_path / "tree/tests/Makefile.inc" in fragments
+    assert [path for path in fragments if path.stat().st_mtime > made] == []
+
+
 @pytest.mark.skipif(not shutil.which("dpkg-query"), reason="not Debian")
 def test_without_root_bootstrap_lists_the_missing_packages(open_folder):
     shutil.copy(support.SOURCE / "bootstrap", open_folder)
