@@ -19,8 +19,9 @@ MOSER_PEAK = 2.658
 MAX_VELOCITY = {180: 18.3, 950: 22.4}
 # A gas's step is set by sound, so it can stay 0.1 below the paper's critical Courant number.
 GAS_COURANT = {180: 1.5, 950: 1.7}
-# Flow-through times of settling and of averaging at 180. The gas costs too much for the paper's.
-LENGTHS = {"incompressible": (30, 100), "compressible": (12, 40)}
+# Flow-through times of settling at 180, and then of averaging, which is as long as in the paper.
+SETTLING = {"incompressible": 30, "compressible": 12}
+AVERAGING = 100
 
 
 def settings(runner: Runner, model: str, re_tau: int, settle: float, average: float) -> Settings:
@@ -57,8 +58,9 @@ def acceleration(run: Run) -> float:
 
 
 def low_reynolds(runner: Runner) -> Findings:
-    runs = [runner.run(model, "channel_180", {**settings(runner, model, 180, *LENGTHS[model]),
-                                              "constants.start_speed": 1.2}) for model in MODELS]
+    runs = [runner.run(model, "channel_180",
+                       {**settings(runner, model, 180, SETTLING[model], AVERAGING),
+                        "constants.start_speed": 1.2}) for model in MODELS]
     found = Findings(blocks=[
         f"Compared with the DNS of {MOSER}. To settle sooner than in the paper, the flow starts "
         "at a bulk velocity of 14.9 rather than 11.8. It counts as settled if its acceleration "
