@@ -131,17 +131,6 @@ def prepare(identifier: int, name: bytes, path: bytes, text: bytes, options: byt
     return _attempt(script, script.compile)
 
 
-def _renew_graphics() -> None:
-    # All windows share their shaders, and one that closes frees them. The vertex arrays of the
-    # others would go on naming the freed programs, and VTK would complain of that in each frame.
-    for view in simple.GetRenderViews():
-        window = view.GetRenderWindow()
-        if not window.GetNeverRendered():
-            window.MakeCurrent()
-            for renderer in window.GetRenderers():
-                renderer.ReleaseGraphicsResources(window)
-
-
 def _remove(identifier: int) -> None:
     script = _host.scripts.pop(identifier, None)
     if script:
@@ -149,7 +138,6 @@ def _remove(identifier: int) -> None:
             _host.viewer.kept += script.sources()
         script.remove()
         gc.collect()
-        _renew_graphics()
 
 
 def act(action: int, identifier: int) -> Reply:
