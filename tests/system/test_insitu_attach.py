@@ -6,7 +6,7 @@ import stat
 import pytest
 
 import support
-from insitu_support import (ENDLESS, frames, line_of, notes, pixels, start_endless, stop,
+from insitu_support import (ENDLESS, frames, line_of, notes, pixels, small, start_endless, stop,
                             write_script)
 
 pytestmark = pytest.mark.paraview
@@ -105,6 +105,18 @@ def assert_flat(samples):
     first, last = samples[0], samples[-1]
     assert first[1:] == last[1:]
     assert support.SANITIZED or int(last[0]) / int(first[0]) - 1 < 0.05 * max(0.2, FRAMES / 300)
+
+
+def test_a_view_draws_on_without_complaint_after_another_is_detached(whorl):
+    out = whorl.folder / "out"
+    run = start_endless(whorl, settings={**small("mesh", "slice"), "catalyst.every": 1})
+    run.wait_for(lambda: frames(out, "slice"), "a frame")
+    whorl("detach", "out", "slice")
+    count = len(frames(out, "mesh"))
+    run.wait_for(lambda: len(frames(out, "mesh")) > count + 3, "further frames")
+    assert stop(whorl, run).stderr == ""
+    below_caption = [pixels(path)[30:] for path in frames(out, "mesh").values()]
+    assert (below_caption[-1] == below_caption[0]).mean() > 0.999
 
 
 def test_memory_is_flat_over_frames(whorl):

@@ -1,4 +1,5 @@
 """The functions that the plug-in calls. insitu/backend.h describes actions and replies."""
+import ctypes
 import enum
 import functools
 import gc
@@ -131,6 +132,25 @@ def prepare(identifier: int, name: bytes, path: bytes, text: bytes, options: byt
     return _attempt(script, script.compile)
 
 
+def _renew_graphics() -> None:
+    # All windows share their shaders, and one that closes frees them. The vertex arrays of the
+    # others' annotations would go on naming the freed programs, and VTK would complain in each
+    # frame. The surfaces notice by themselves, and renewing theirs would leak memory.
+    for view in simple.GetRenderViews():
+        window = view.GetRenderWindow()
+        if not window.GetNeverRendered():
+            window.MakeCurrent()
+            for annotation in view.GetClientSideObject().GetNonCompositedRenderer().GetViewProps():
+                annotation.ReleaseGraphicsResources(window)
+
+
+def _return_memory() -> None:
+    """glibc would keep what a view has freed, in holes that the next one fills only in part."""
+    trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+    if trim:
+        trim(0)
+
+
 def _remove(identifier: int) -> None:
     script = _host.scripts.pop(identifier, None)
     if script:
@@ -138,6 +158,8 @@ def _remove(identifier: int) -> None:
             _host.viewer.kept += script.sources()
         script.remove()
         gc.collect()
+        _renew_graphics()
+        _return_memory()
 
 
 def act(action: int, identifier: int) -> Reply:
