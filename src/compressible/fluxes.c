@@ -4,6 +4,7 @@
 typedef struct {
   Terms terms;
   int axis;
+  bool box;
 } Variant;
 
 // On a box face, only the normal velocity, and the one along a tangent, matter along that tangent.
@@ -27,7 +28,7 @@ KERNEL Entries written_on_face(Variant variant) {
 }
 
 Entries fluxes_written_on_face(Terms terms, int axis) {
-  return written_on_face((Variant){terms, axis});
+  return written_on_face((Variant){.terms = terms, .axis = axis});
 }
 
 Entries fluxes_read_on_face(Terms terms, int axis) {
@@ -40,8 +41,8 @@ Entries fluxes_read_in_cell(Terms terms) {
   return terms & TERMS_VISCOUS ? (1U << JET_FIELDS) - 1 : ALL_COMPONENTS;
 }
 
-Entries fluxes_written_in_cell(int axis) {
-  const Entries components = axis == ANY_AXIS ? ALL_COMPONENTS : ALL_COMPONENTS & ~(1U << DENSITY);
+Entries fluxes_written_in_cell(bool box) {
+  const Entries components = box ? ALL_COMPONENTS & ~(1U << DENSITY) : ALL_COMPONENTS;
   return (components << SLOT_ACROSS * COMPONENTS) | (components << SLOT_SECOND * COMPONENTS) |
          (components << SLOT_FIRST * COMPONENTS);
 }
@@ -96,7 +97,7 @@ KERNEL void in_cell(Variant variant, const Points *points, Jet *restrict jets) {
   const Gas gas = *points->gas;
   for (int i = 0; i < points->count; i++) {
     lookahead_step(points->ahead, i);
-    const Frame *frame = fluxes_frame(points, variant.axis, i);
+    const Frame *frame = fluxes_frame(points, variant.box, i);
     Jet *jet = &jets[i];
     const GasState s = gas_state(&gas, jet->at[SLOT_VALUE]);
     const Stress stress = stress_of(variant, &gas, &s, frame, jet);
@@ -105,7 +106,7 @@ KERNEL void in_cell(Variant variant, const Points *points, Jet *restrict jets) {
       Vec flux[COMPONENTS];
       total_flux(variant, &s, &stress, frame_row(variant, frame, r), flux);
       UNROLL
-      for (int c = variant.axis == ANY_AXIS ? DENSITY : MOMENTUM; c < COMPONENTS; c++)
+      for (int c = variant.box ? MOMENTUM : DENSITY; c < COMPONENTS; c++)
         jet->at[SLOT_ACROSS + r][c] = flux[c];
     }
   }
@@ -116,7 +117,7 @@ KERNEL void publish(Variant variant, const Points *points, const Jet *jets, bool
   const Gas gas = *points->gas;
   for (int i = 0; i < points->count; i++) {
     lookahead_step(points->ahead, i);
-    const Frame *frame = fluxes_frame(points, variant.axis, i);
+    const Frame *frame = fluxes_frame(points, variant.box, i);
     const GasState s = gas_state(&gas, jets[i].at[SLOT_VALUE]);
     const Stress stress = stress_of(variant, &gas, &s, frame, &jets[i]);
     const Direction normal = fluxes_half_normal(points, variant.axis, frame);
@@ -165,7 +166,7 @@ KERNEL void on_face(Variant variant, const Points *points, const Sides *given, J
   const Gas gas = *points->gas;
   for (int i = 0; i < points->count; i++) {
     lookahead_step(points->ahead, i);
-    const Frame *frame = fluxes_frame(points, variant.axis, i);
+    const Frame *frame = fluxes_frame(points, variant.box, i);
     const Direction normal = fluxes_half_normal(points, variant.axis, frame);
     Trace inner, outer;
     sides_load(&sides, i, &inner, &outer);
@@ -190,21 +191,25 @@ KERNEL void on_face(Variant variant, const Points *points, const Sides *given, J
 }
 
 // These call a kernel with its variant as a constant.
-#define WITH_TERMS(kernel, axis, ...)                                                              \
-  (points->terms == TERMS_ALL          ? kernel((Variant){TERMS_ALL, axis}, __VA_ARGS__)           \
-   : points->terms == TERMS_CONVECTIVE ? kernel((Variant){TERMS_CONVECTIVE, axis}, __VA_ARGS__)    \
-                                       : kernel((Variant){TERMS_VISCOUS, axis}, __VA_ARGS__))
+#define WITH_TERMS(kernel, axis, box, ...)                                                         \
+  (points->terms == TERMS_ALL ? kernel((Variant){TERMS_ALL, axis, box}, __VA_ARGS__)               \
+   : points->terms == TERMS_CONVECTIVE                                                             \
+       ? kernel((Variant){TERMS_CONVECTIVE, axis, box}, __VA_ARGS__)                               \
+       : kernel((Variant){TERMS_VISCOUS, axis, box}, __VA_ARGS__))
+#define WITH_AXIS(kernel, axis, ...)                                                               \
+  (points->box ? WITH_TERMS(kernel, axis, true, __VA_ARGS__)                                       \
+               : WITH_TERMS(kernel, axis, false, __VA_ARGS__))
 #define WITH_VARIANT(kernel, ...)                                                                  \
-  (points->axis == 0   ? WITH_TERMS(kernel, 0, __VA_ARGS__)                                        \
-   : points->axis == 1 ? WITH_TERMS(kernel, 1, __VA_ARGS__)                                        \
-   : points->axis == 2 ? WITH_TERMS(kernel, 2, __VA_ARGS__)                                        \
-                       : WITH_TERMS(kernel, ANY_AXIS, __VA_ARGS__))
+  (points->axis == 0   ? WITH_AXIS(kernel, 0, __VA_ARGS__)                                         \
+   : points->axis == 1 ? WITH_AXIS(kernel, 1, __VA_ARGS__)                                         \
+   : points->axis == 2 ? WITH_AXIS(kernel, 2, __VA_ARGS__)                                         \
+                       : WITH_TERMS(kernel, ANY_AXIS, false, __VA_ARGS__))
 
 void fluxes_in_cell(const Points *points, Jet *jets) {
   if (points->axis == ANY_AXIS)
-    WITH_TERMS(in_cell, ANY_AXIS, points, jets);
+    WITH_TERMS(in_cell, ANY_AXIS, false, points, jets);
   else
-    WITH_TERMS(in_cell, 2, points, jets);
+    WITH_AXIS(in_cell, 2, points, jets);
 }
 
 void fluxes_publish(const Points *points, const Jet *jets, bool packed, Trace *traces) {

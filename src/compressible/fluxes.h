@@ -9,9 +9,10 @@ typedef enum { TERMS_CONVECTIVE = 1, TERMS_VISCOUS = 2, TERMS_ALL = 3 } Terms;
 typedef struct {
   const Gas *gas;
   Terms terms;
-  int axis;            // across the plane if the cells are boxes, and otherwise ANY_AXIS
+  int axis; // across the plane if the cells are boxes or graded, and otherwise ANY_AXIS
+  bool box;
   int first, count;    // the row, among the points of the face or the cell
-  const Frame *frames; // of the whole face or cell
+  const Frame *frames; // of the row
   int frame_stride;
   double outwards; // on a face: -1 or 1, the sign of the outer normal along the frame's first row
   Vec penalty;     // on a face
@@ -20,7 +21,7 @@ typedef struct {
 
 // The entries of the jets that each of the functions below reads or writes.
 Entries fluxes_read_in_cell(Terms terms);
-Entries fluxes_written_in_cell(int axis); // none of mass in a box, which needs no extra points
+Entries fluxes_written_in_cell(bool box); // none of mass in a box, which needs no extra points
 Entries fluxes_read_on_face(Terms terms, int axis);
 Entries fluxes_written_on_face(Terms terms, int axis);
 
@@ -33,8 +34,8 @@ void fluxes_publish(const Points *points, const Jet *jets, bool packed, Trace *t
 // The factors of the test function's jets, from both sides' views.
 void fluxes_on_face(const Points *points, const Sides *sides, Jet *jets);
 
-KERNEL const Frame *fluxes_frame(const Points *points, int axis, int i) {
-  return points->frames + (axis == ANY_AXIS ? (points->first + i) * points->frame_stride : 0);
+KERNEL const Frame *fluxes_frame(const Points *points, bool box, int i) {
+  return points->frames + (box ? 0 : i * points->frame_stride);
 }
 
 // The outer normal, as long as half the area element.

@@ -178,8 +178,7 @@ void ghosts_apply(const Ghosts *ghosts, const Points *points, int index, const T
   for (int i = 0; i < points->count; i++) {
     const GasState s = gas_state(points->gas, inner[i].state);
     const Given given = given_at(ghosts, &rules, points->gas, index, points->first + i, s.pressure);
-    const Direction normal =
-        fluxes_half_normal(points, ANY_AXIS, fluxes_frame(points, ANY_AXIS, i));
+    const Direction normal = fluxes_half_normal(points, ANY_AXIS, fluxes_frame(points, false, i));
     const Trace ghost = ghost_trace(points, &rules, &given, &s, &inner[i], normal);
     UNROLL
     for (int f = 0; f < TRACE_FIELDS; f++)

@@ -93,17 +93,22 @@ static void add_face(Builder *builder, LocalIndex batch, int face) {
   const Frames *frames = builder->itinerary->frames;
   const int points = frames_stride(frames, batch) ? frames->q * frames->q : 1;
   begin_phase(builder, frames->q * frames->q);
-  add_unless_cached(builder, frames_at(frames, batch, face), sizeof(Frame) * points,
-                    &builder->frames_used[batch * FACES + face]);
+  if (!frames_graded(frames, batch))
+    add_unless_cached(builder, frames_at(frames, batch, face), sizeof(Frame) * points,
+                      &builder->frames_used[batch * FACES + face]);
   add_record(builder, builder->plan->slots[batch * FACES + face]);
 }
 
 static void add_state(Builder *builder, LocalIndex batch) {
-  const Space *space = builder->itinerary->frames->space;
+  const Frames *frames = builder->itinerary->frames;
+  const Space *space = frames->space;
   const size_t length = (size_t)COMPONENTS * space->nodes;
   begin_phase(builder, 0);
-  if (!is_cached(builder, builder->state_used[batch]))
+  if (!is_cached(builder, builder->state_used[batch])) {
     add_bytes(builder, space->penalties[batch], sizeof space->penalties[batch]);
+    if (frames_graded(frames, batch))
+      add_bytes(builder, frames_stretches(frames, batch), sizeof(Stretch) * 3 * (frames->q + 2));
+  }
   add_unless_cached(builder, builder->itinerary->state + batch * length, sizeof(Vec) * length,
                     &builder->state_used[batch]);
 }
@@ -124,7 +129,8 @@ static void add_visit(Builder *builder, LocalIndex batch) {
   }
   add_state(builder, batch);
   begin_phase(builder, q * q * q);
-  add_bytes(builder, frames_at(frames, batch, FACES), sizeof(Frame) * (curved ? q * q * q : 1));
+  if (!frames_graded(frames, batch))
+    add_bytes(builder, frames_at(frames, batch, FACES), sizeof(Frame) * (curved ? q * q * q : 1));
   builder->clock += (int64_t)(sizeof(Vec) * q * plane_stride(frames->space->n) / CACHE_LINE);
   begin_phase(builder, 0);
   add_bytes(builder, frames_at_nodes(frames, batch), sizeof(NodeFrame) * (curved ? nodes : 1));

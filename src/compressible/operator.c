@@ -13,26 +13,46 @@ static const Vec *state_of(const Pass *pass, LocalIndex batch) {
   return pass->state + (size_t)batch * COMPONENTS * pass->op->space->nodes;
 }
 
+// A way through the rows of a face or a cell.
+typedef struct {
+  Points points;
+  const Frame *stored;      // from the first row on
+  const Stretch *stretches; // instead, if the batch is graded
+} Walk;
+
 // The start of a face, or with face == FACES of the cell.
-static Points points_on(const Operator *op, LocalIndex batch, int face) {
-  Points points = {.gas = &op->gas,
-                   .terms = op->terms,
-                   .axis = face < FACES ? face / 2 : 2,
-                   .frames = frames_at(&op->frames, batch, face),
-                   .frame_stride = frames_stride(&op->frames, batch),
-                   .first = -op->q,
-                   .count = op->q,
-                   .outwards = face % 2 ? 1 : -1};
-  if (op->space->kinds[batch] != CELL_BOX)
-    points.axis = ANY_AXIS;
+static Walk walk_on(const Operator *op, LocalIndex batch, int face) {
+  Walk walk = {.points = {.gas = &op->gas,
+                          .terms = op->terms,
+                          .axis = face < FACES ? face / 2 : 2,
+                          .box = op->space->kinds[batch] == CELL_BOX,
+                          .frame_stride = frames_stride(&op->frames, batch),
+                          .first = -op->q,
+                          .count = op->q,
+                          .outwards = face % 2 ? 1 : -1}};
+  if (frames_graded(&op->frames, batch))
+    walk.stretches = frames_stretches(&op->frames, batch);
+  else
+    walk.stored = frames_at(&op->frames, batch, face);
+  if (!walk.points.box && !walk.stretches)
+    walk.points.axis = ANY_AXIS;
   if (face < FACES)
-    points.penalty = op->penalty * op->space->penalties[batch][face];
-  return points;
+    walk.points.penalty = op->penalty * op->space->penalties[batch][face];
+  return walk;
 }
 
-KERNEL void move_to_next_row(const Operator *op, Points *points) {
+// The plane and the row are counted as in frames_of_row.
+KERNEL void move_to_next_row(const Operator *op, Walk *walk, int plane, int row) {
+  Points *points = &walk->points;
   points->first += points->count;
   points->ahead = lookahead_take(op->ahead, points->count);
+  if (walk->stretches) {
+    Frame *frames = op->graded + points->axis * op->q;
+    frames_of_row(walk->stretches, op->q, points->axis, plane, row, frames);
+    points->frames = frames;
+  } else {
+    points->frames = walk->stored + points->first * points->frame_stride;
+  }
 }
 
 KERNEL Vec *row_at(const Operator *op, int row) {
@@ -42,36 +62,38 @@ KERNEL Vec *row_at(const Operator *op, int row) {
 static void publish(void *context, LocalIndex batch, int face, void *record) {
   const Pass *pass = context;
   const Operator *op = pass->op;
-  Points points = points_on(op, batch, face);
-  const Entries read = fluxes_read_on_face(op->terms, points.axis);
+  Walk walk = walk_on(op, batch, face);
+  const Points *points = &walk.points;
+  const Entries read = fluxes_read_on_face(op->terms, points->axis);
   op->sweeps->trace(&op->bases, read, face, state_of(pass, batch), op->planes);
   op->sweeps->expand_plane(&op->bases, read, op->planes, op->rows);
   for (int row = 0; row < op->q; row++) {
-    move_to_next_row(op, &points);
+    move_to_next_row(op, &walk, op->q + face % 2, row);
     op->sweeps->expand_row(&op->bases, read, row_at(op, row), op->jets);
-    fluxes_publish(&points, op->jets, op->records.packed, (Trace *)record + points.first);
+    fluxes_publish(points, op->jets, op->records.packed, (Trace *)record + points->first);
   }
 }
 
 static void integrate_cell(const Operator *op, LocalIndex batch, const Vec *state) {
-  Points points = points_on(op, batch, FACES);
+  Walk walk = walk_on(op, batch, FACES);
+  const Points *points = &walk.points;
   const Entries read = fluxes_read_in_cell(op->terms),
-                written = fluxes_written_in_cell(points.axis);
+                written = fluxes_written_in_cell(points->box);
   op->sweeps->expand_cell(&op->bases, read, state, op->planes);
   for (int z = 0; z < op->q; z++) {
     Vec *plane = op->planes + z * plane_stride(op->space->n);
     op->sweeps->expand_plane(&op->bases, read, plane, op->rows);
     for (int row = 0; row < op->q; row++) {
-      move_to_next_row(op, &points);
+      move_to_next_row(op, &walk, z, row);
       op->sweeps->expand_row(&op->bases, read, row_at(op, row), op->jets);
-      fluxes_in_cell(&points, op->jets);
+      fluxes_in_cell(points, op->jets);
       op->sweeps->contract_row(&op->bases, written, op->jets, row_at(op, row));
     }
     op->sweeps->contract_plane(&op->bases, written, op->rows, plane);
   }
   op->sweeps->contract_cell(&op->bases, written, op->planes, op->slope);
-  if (points.axis != ANY_AXIS && op->terms & TERMS_CONVECTIVE) {
-    const Vec(*rows)[3] = points.frames->rows;
+  if (points->box && op->terms & TERMS_CONVECTIVE) {
+    const Vec(*rows)[3] = points->frames->rows;
     op->sweeps->mass_flux(&op->bases, (Vec[]){rows[2][0], rows[1][1], rows[0][2]},
                           state + MOMENTUM * op->space->nodes, op->slope);
   }
@@ -80,17 +102,18 @@ static void integrate_cell(const Operator *op, LocalIndex batch, const Vec *stat
 // Returns the entries that reached the plane.
 static Entries integrate_face(const Operator *op, const Traces *traces, LocalIndex batch, int face,
                               Vec *plane) {
-  Points points = points_on(op, batch, face);
-  const Entries written = fluxes_written_on_face(op->terms, points.axis);
+  Walk walk = walk_on(op, batch, face);
+  const Points *points = &walk.points;
+  const Entries written = fluxes_written_on_face(op->terms, points->axis);
   const int boundary = op->space->boundary_index[batch][face];
   FaceReader reader;
   records_open(&reader, &op->records, traces, batch * FACES + face, boundary >= 0);
   for (int row = 0; row < op->q; row++) {
-    move_to_next_row(op, &points);
+    move_to_next_row(op, &walk, op->q + face % 2, row);
     const Sides sides = records_row(&reader, row);
     if (boundary >= 0)
-      ghosts_apply(&op->ghosts, &points, boundary, sides.inner, op->records.outer);
-    fluxes_on_face(&points, &sides, op->jets);
+      ghosts_apply(&op->ghosts, points, boundary, sides.inner, op->records.outer);
+    fluxes_on_face(points, &sides, op->jets);
     op->sweeps->contract_row(&op->bases, written, op->jets, row_at(op, row));
   }
   op->sweeps->contract_plane(&op->bases, written, op->rows, plane);
@@ -181,6 +204,7 @@ static void allocate_scratch(Operator *op) {
   op->rows = NEW(Vec, q * row_stride(n));
   op->slope = NEW(Vec, COMPONENTS * op->space->nodes);
   op->jets = NEW(Jet, q);
+  op->graded = NEW(Frame, 3 * (size_t)q);
   op->records = records_create(op->space->plan, q);
 }
 
@@ -226,6 +250,7 @@ void operator_destroy(Operator *op) {
   free(op->rows);
   free(op->slope);
   free(op->jets);
+  free(op->graded);
   records_destroy(&op->records);
   free(op);
 }

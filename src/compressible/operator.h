@@ -23,6 +23,7 @@ typedef struct {
   // Scratch for one batch.
   Vec *planes, *rows, *slope;
   Jet *jets;
+  Frame *graded; // [3][q] a row of frames across each axis
 } Operator;
 
 Gas operator_gas(const Case *setup);

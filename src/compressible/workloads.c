@@ -58,7 +58,7 @@ static PointFlops point_flops(Terms terms, bool box) {
 
 static double flops_per_node(const Operator *op, Terms terms, bool box) {
   const int n = op->space->n, q = op->q, axis = box ? 0 : ANY_AXIS;
-  const Entries read = fluxes_read_in_cell(terms), written = fluxes_written_in_cell(axis);
+  const Entries read = fluxes_read_in_cell(terms), written = fluxes_written_in_cell(box);
   const Entries published = fluxes_read_on_face(terms, axis);
   const Entries lifted = fluxes_written_on_face(terms, axis);
   const PointFlops point = point_flops(terms, box);

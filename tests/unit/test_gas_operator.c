@@ -10,6 +10,8 @@
 
 static const char box[] = "";
 static const char stretched[] = "map_x = x + 0.2*x^2\ndegree = 1\n";
+static const char graded[] = "degree = 3\nmap_x = x + 0.3*x^3\nmap_y = tanh(2*y - 0.7)\n"
+                             "map_z = exp(z)\n";
 static const char sheared[] = "map_x = x + 0.3*y - 0.2*z\nmap_z = z + 0.1*x\n";
 static const char curved[] = "degree = 2\n"
                              "map_x = x + 0.05*sin(2*pi*y)*sin(2*pi*z + 1)\n"
@@ -144,24 +146,48 @@ static void test_every_degree_and_rule(void **unused) {
 
 static void test_every_kind_of_cell_boundary_and_term(void **unused) {
   (void)unused;
-  const char *shapes[] = {box, stretched, sheared, curved};
+  const char *shapes[] = {box, stretched, graded, sheared, curved};
   const char *boundaries[] = {every_boundary, other_boundaries};
-  for (int i = 0; i < 4 * 2 * 2; i++)
+  for (int i = 0; i < 5 * 2 * 2; i++)
     for (Terms terms = TERMS_CONVECTIVE; terms <= TERMS_ALL; terms++)
-      compare((Trial){2, QUADRATURE_THREE_HALVES, "3, 2, 2", shapes[i % 4], boundaries[i / 4 % 2],
-                      i / 8, terms});
+      compare((Trial){2, QUADRATURE_THREE_HALVES, "3, 2, 2", shapes[i % 5], boundaries[i / 5 % 2],
+                      i / 10, terms});
 }
 
-// Box, affine and curved batches meet, and enough of them that slots for traces are reused.
+// Batches of different kinds meet, and enough of them that slots for traces are reused.
 static void test_mixed_kinds(void **unused) {
   (void)unused;
   const char *mixed = "degree = 2\nmap_x = x + 0.2*max(y - 0.4, 0) + max(y - 0.8, 0)^2\n";
+  const char *partly = "degree = 2\nmap_x = x + max(y - 0.6, 0)^2\nmap_z = z + max(z - 0.2, 0)^2\n";
   compare((Trial){2, QUADRATURE_THREE_HALVES, "4, 5, 5", mixed, every_boundary, false, TERMS_ALL});
+  compare((Trial){2, QUADRATURE_THREE_HALVES, "4, 5, 5", partly, every_boundary, false, TERMS_ALL});
+}
+
+// The slightest bend makes a cell an ordinary curved one.
+static void test_only_graded_cells_do_without_frames(void **unused) {
+  (void)unused;
+  const char *bends[] = {"0", "1e-9*x*z"};
+  for (int bent = 0; bent < 2; bent++) {
+    Case *setup = unit_case("[flow]\nmodel = compressible\nviscosity = 0\n[time]\nend = 1\n"
+                            "[mesh]\ntype = box\nlower = 0, -1, 0\nupper = 6, 1, 3\n"
+                            "cells = 3, 16, 2\nmap_y = tanh(1.8*y) + %s\n%s",
+                            bends[bent], every_boundary);
+    Mesh *mesh = trial_mesh(&(Trial){0}, setup, MPI_COMM_WORLD);
+    Space *space = space_create(mesh, 3);
+    Frames frames = frames_create(space, 5);
+    for (LocalIndex batch = 0; batch < space->batch_count; batch++)
+      assert_int_equal(frames_graded(&frames, batch), !bent);
+    frames_destroy(&frames);
+    space_destroy(space);
+    mesh_destroy(mesh);
+    case_destroy(setup);
+  }
 }
 
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(test_every_kind_of_cell_boundary_and_term),
                                      cmocka_unit_test(test_mixed_kinds),
+                                     cmocka_unit_test(test_only_graded_cells_do_without_frames),
                                      cmocka_unit_test(test_every_degree_and_rule)};
   return UNIT_RUN(argc, argv, tests);
 }
