@@ -32,7 +32,8 @@ STEPS = {
 }
 
 # The largest stable Courant numbers, by model and degree.
-TAYLOR_GREEN_COURANT = {"compressible": {3: 0.74, 7: 0.72}, "incompressible": {3: 0.21, 7: 0.19}}
+TAYLOR_GREEN_COURANT = {"compressible": {2: 0.68, 3: 0.74, 5: 0.76, 7: 0.72},
+                        "incompressible": {3: 0.21, 7: 0.19}}
 CHANNEL_COURANT = {"compressible": {3: 1.6, 7: 1.3}, "incompressible": {3: 1.7, 7: 1.8}}
 
 # Core-hours of Taylor-Green at degree 7 on 4^3 cells, by tolerance and by Mach number.

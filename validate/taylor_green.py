@@ -26,6 +26,13 @@ def settings(runner: Runner, model: str, degree: int, cells: int) -> Settings:
             "history.every": 1, "time.end": runner.size(20, 0.2)}
 
 
+def economical(model: str, degree: int) -> Settings:
+    """The incompressible default step is near its limit, so the gas is given one that is too."""
+    if model == "incompressible":
+        return {}
+    return {"compressible.courant": round(0.9 * paper.TAYLOR_GREEN_COURANT[model][degree], 2)}
+
+
 def given_dns(runner: Runner) -> list[Reference]:
     return [reference for reference in runner.references if reference.has("decay")][:1]
 
@@ -74,7 +81,8 @@ def cost(runner: Runner) -> Findings:
         points = {}
         for model, style in zip(MODELS, ("o-", "s--")):
             pair = [runner.run(f"{model}, degree {degree}, {cells * (degree + 1)}³", "taylor_green",
-                               settings(runner, model, degree, cells)) for cells in sizes]
+                               {**settings(runner, model, degree, cells),
+                                **economical(model, degree)}) for cells in sizes]
             everything += pair
             points[model] = [(core_seconds(run), error_of(run, dns)) for run in pair]
             costs, errors = zip(*points[model])
@@ -85,7 +93,8 @@ def cost(runner: Runner) -> Findings:
         ratios.append([degree, *cost_ratio(*points.values()),
                        points["compressible"][1][0] / points["incompressible"][1][0]])
     found.blocks = [
-        f"Each model runs with its default settings. Errors are against {DNS_CREDIT}.",
+        "The settings are the defaults, but the gas steps at 0.9 of the paper's critical Courant "
+        f"number. Errors are against {DNS_CREDIT}.",
         chart, *decay_chart("The finer meshes", everything[1::2], [dns]),
         Table(["Degree", "At an error of", "Compressible cost over incompressible",
                "The same on the finer mesh, whatever the error"], ratios),
