@@ -24,6 +24,7 @@ STUDIES = {
     "courant": Study("Courant limits of Taylor-Green", courant.taylor_green),
     "cost": Study("Error against cost", taylor_green.cost),
     "channel_180": Study("Channel at 180", channel.low_reynolds),
+    "channel_layers": Study("A gas's channel at 180, with more layers", channel.finer_gas),
     "channel_950": Study("Channel at 950", channel.high_reynolds),
     "channel_courant": Study("Courant limits of the channel", courant.channel),
 }
