@@ -93,7 +93,8 @@ static void integrate_cell(const Operator *op, LocalIndex batch, const Vec *stat
   }
   op->sweeps->contract_cell(&op->bases, written, op->planes, op->slope);
   if (points->box && op->terms & TERMS_CONVECTIVE) {
-    const Vec(*rows)[3] = points->frames->rows;
+    const Frame *frame = frames_at(&op->frames, batch, FACES);
+    const Vec(*rows)[3] = frame->rows;
     op->sweeps->mass_flux(&op->bases, (Vec[]){rows[2][0], rows[1][1], rows[0][2]},
                           state + MOMENTUM * op->space->nodes, op->slope);
   }
