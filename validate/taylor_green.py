@@ -78,26 +78,29 @@ def cost(runner: Runner) -> Findings:
     everything: list[Run] = []
     ratios: list[list[Cell]] = []
     for index, (degree, sizes) in enumerate(runner.size(CELLS, {3: (2, 3)}).items()):
-        points = {}
+        points, resolved = {}, {}
         for model, style in zip(MODELS, ("o-", "s--")):
             pair = [runner.run(f"{model}, degree {degree}, {cells * (degree + 1)}³", "taylor_green",
                                {**settings(runner, model, degree, cells),
                                 **economical(model, degree)}) for cells in sizes]
             everything += pair
             points[model] = [(core_seconds(run), error_of(run, dns)) for run in pair]
+            resolved[model] = [(core_seconds(run), error_of(run, dns, "dissipation"))
+                               for run in pair]
             costs, errors = zip(*points[model])
             chart.curves.append(Curve(f"{model}, degree {degree}", costs, errors, colour(index),
                                       style))
             found.at_most(f"{model}, degree {degree}: fine error over coarse",
                           errors[1] / errors[0], 1)
-        ratios.append([degree, *cost_ratio(*points.values()),
+        ratios.append([degree, *cost_ratio(*points.values()), *cost_ratio(*resolved.values()),
                        points["compressible"][1][0] / points["incompressible"][1][0]])
     found.blocks = [
         "The settings are the defaults, but the gas steps at 0.9 of the paper's critical Courant "
         f"number. Errors are against {DNS_CREDIT}.",
         chart, *decay_chart("The finer meshes", everything[1::2], [dns]),
-        Table(["Degree", "At an error of", "Compressible cost over incompressible",
-               "The same on the finer mesh, whatever the error"], ratios),
+        Table(["Degree", "At an error of −dE/dt of", "Compressible cost over incompressible",
+               "At an error of ε of", "The same ratio",
+               "On the finer mesh, whatever the error"], ratios),
         figures(everything, dns)]
     return found
 
