@@ -7,12 +7,16 @@ from typing import Callable
 import numpy
 
 from report.page import Cell, Table
+from report.runs import Run
 from validate import paper
 from validate.checks import Check, Findings
 from validate.runner import Runner, Settings, cube, finished
 
 DEGREES = (3, 7)
 FARTHEST = 4  # tenths of the published value
+# Flow-through times of the incompressible channel: to settle, and then of a trial by degree.
+SETTLING = 30
+TRIALS = {3: 30, 7: 3}
 
 
 def bracket(is_stable: Callable[[float], bool]) -> tuple[float, float]:
@@ -28,12 +32,12 @@ def bracket(is_stable: Callable[[float], bool]) -> tuple[float, float]:
     return (factor, float("inf")) if first else (0, factor)
 
 
-def survives(runner: Runner, case: str, settings: Settings, published: float,
+def survives(runner: Runner, case: str, settings: Settings, start: Run | None, published: float,
              factor: float) -> bool:
     """Neither flow's energy can double in these runs unless it is about to blow up."""
     model, courant = settings["flow.model"], round(factor * published, 6)
     run = runner.attempt(f"{model}, degree {settings['space.degree']}, Courant number {courant:g}",
-                         case, {**paper.SETTINGS, **settings, f"{model}.courant": courant})
+                         case, {**paper.SETTINGS, **settings, f"{model}.courant": courant}, start)
     if not finished(run):
         return False
     energy = run.history["kinetic_energy"]
@@ -41,14 +45,15 @@ def survives(runner: Runner, case: str, settings: Settings, published: float,
 
 
 def search(runner: Runner, case: str, limits: dict[str, dict[int, float]],
-           settings: Callable[[str, int], Settings]) -> Findings:
+           settings: Callable[[str, int], Settings], starts: dict[str, Run]) -> Findings:
     found = Findings()
     rows: list[list[Cell]] = []
     for model, by_degree in limits.items():
         for degree in runner.size(DEGREES, DEGREES[:1]):
             published = by_degree[degree]
             chosen = {"flow.model": model, "space.degree": degree, **settings(model, degree)}
-            low, high = bracket(partial(survives, runner, case, chosen, published))
+            low, high = bracket(partial(survives, runner, case, chosen, starts.get(model),
+                                        published))
             found.checks.append(Check(
                 f"Critical Courant number, {model}, degree {degree}",
                 f"{low * published:.3g} to {high * published:.3g}", f"{published:g} ± 10 %",
@@ -58,7 +63,7 @@ def search(runner: Runner, case: str, limits: dict[str, dict[int, float]],
     found.blocks = [
         f"Settings and published values are those of {paper.CREDIT}, but for looser linear solves. "
         "A gas's limit is set by sound, and shows within a short run; the incompressible one is "
-        "set by the fastest eddies, so those runs go through the transition to turbulence.",
+        "set by the fastest eddies, so those runs reach turbulence or start from it.",
         Table(["Model", "Degree", "Run until", "Stable", "Unstable", "Published"], rows)]
     return found
 
@@ -68,13 +73,22 @@ def taylor_green(runner: Runner) -> Findings:
         return {"mesh.cells": cube(runner.size(64 // (degree + 1), 2)),
                 "time.end": runner.size(2 if model == "compressible" else 12, 0.5),
                 "incompressible.tolerance": 1e-3}
-    return search(runner, "taylor_green", paper.TAYLOR_GREEN_COURANT, settings)
+    return search(runner, "taylor_green", paper.TAYLOR_GREEN_COURANT, settings, {})
 
 
 def channel(runner: Runner) -> Findings:
-    def settings(model: str, _: int) -> Settings:
+    """The incompressible trials branch off a settled flow. From the case's own start, which is
+    slower and noisy, they would find the limit of that start."""
+    cells: Settings = {"mesh.cells": cube(runner.size(8, 2))}
+    settling = runner.size(SETTLING, 0.01)
+    settled = runner.run("incompressible, settling", "channel_180", {
+        **cells, "constants.start_speed": 1.2, "time.end": f"{settling} * flow_through"})
+
+    def settings(model: str, degree: int) -> Settings:
         # The diffusion number is below the paper's critical 0.13, yet never sets the step.
-        length = runner.size(0.1 if model == "compressible" else 10, 0.01)
-        return {"mesh.cells": cube(runner.size(8, 2)), "time.end": f"{length} * flow_through",
-                "compressible.diffusion": 0.1, "incompressible.tolerance": 1e-3}
-    return search(runner, "channel_180", paper.CHANNEL_COURANT, settings)
+        end = (runner.size(0.1, 0.01) if model == "compressible"
+               else settling + runner.size(TRIALS[degree], 0.01))
+        return {**cells, "time.end": f"{end} * flow_through", "compressible.diffusion": 0.1,
+                "incompressible.tolerance": 1e-3}
+    return search(runner, "channel_180", paper.CHANNEL_COURANT, settings,
+                  {"incompressible": settled})

@@ -4,6 +4,7 @@ from __future__ import annotations
 import hashlib
 import json
 import re
+import shutil
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -81,12 +82,18 @@ class Runner:
             digest.update(case.with_suffix(".msh").read_bytes())
         return self.folder / "runs" / f"{case.stem}-{digest.hexdigest()[:8]}"
 
-    def attempt(self, label: str, case: str, settings: Settings) -> Run:
-        """A run that has finished or has blown up: an earlier one, continued if need be."""
+    def attempt(self, label: str, case: str, settings: Settings, start: Run | None = None) -> Run:
+        """A run that has finished or has blown up: an earlier one, continued if need be. It
+        branches off where `start` ended, if that is given."""
         settings = {"catalyst.scripts": "none", "checkpoint.wall_interval": "2min", **settings,
                     **self.overrides}
         path = CASES / f"{case}.ini"
-        folder = self.folder_of(path, settings)
+        origin: Settings = {"start": start.folder.name} if start else {}
+        folder = self.folder_of(path, {**settings, **origin})
+        if start and not folder.exists():
+            draft = folder.with_suffix(".copy")
+            shutil.copytree(start.folder, draft, dirs_exist_ok=True)
+            draft.rename(folder)
         record, log = folder.with_suffix(".json"), folder.with_suffix(".log")
         text = json.dumps(settings, indent=1, sort_keys=True)
         done = record.exists() and record.read_text() == text and folder.is_dir()

@@ -9,6 +9,7 @@ import support
 
 sys.path.insert(0, str(support.SOURCE))
 from validate import courant, laminar, taylor_green  # noqa: E402
+from validate.runner import Runner  # noqa: E402
 
 
 def validate(folder, *arguments, status):
@@ -32,6 +33,16 @@ def test_studies_pass_fail_and_resume_on_one_page(tmp_path):
     assert (longer["restarts"], longer["time"]) == (1, 0.3)
     page = (tmp_path / "quick/report.html").read_text()
     assert "Steps at degree 2" in page and "Peak of −dE/dt" in page and "not run" in page
+
+
+def test_a_run_branches_off_another_and_leaves_it_alone(tmp_path):
+    runner = Runner(whorl=support.WHORL, folder=tmp_path)
+    small = {"mesh.cells": "2, 2, 2", "space.degree": 2, "time.end": 0.2}
+    trunk = runner.run("trunk", "taylor_green", small)
+    before = (trunk.folder / "history.csv").read_bytes()
+    branch = runner.attempt("branch", "taylor_green", {**small, "time.end": 0.4}, trunk)
+    assert (branch.number("restarts"), branch.number("time")) == (1, 0.4)
+    assert (trunk.folder / "history.csv").read_bytes() == before
 
 
 @pytest.mark.parametrize("limit, expected, runs", [
