@@ -92,7 +92,7 @@ def low_reynolds(runner: Runner) -> Findings:
 def finer_gas(runner: Runner) -> Findings:
     run = runner.run("compressible", "channel_180", {
         "mesh.cells": "8, 12, 8", "constants.mach": 0.3, "constants.start_speed": 1.24,
-        **settings(runner, "compressible", 180, 10, 31),
+        **settings(runner, "compressible", 180, 10, 50),
         "compressible.courant": runner.size(1.7, 0.5)})
     found = Findings(blocks=[
         f"Twelve layers of cells rather than eight, compared with the DNS of {MOSER}. "
