@@ -1,6 +1,7 @@
 libwhorl_a_SOURCES += \
   src/base/comm.h \
   src/base/error.c src/base/error.h \
+  src/base/exchange.c src/base/exchange.h \
   src/base/hash.h \
   src/base/input.c src/base/input.h \
   src/base/list.h \

@@ -18,7 +18,6 @@ libwhorl_a_SOURCES += \
   src/observers/particles/swarm.c src/observers/particles/swarm.h \
   src/observers/particles/walk.c \
   src/observers/probes.c \
-  src/observers/exchange.c src/observers/exchange.h \
   src/observers/spectrum/raster.c src/observers/spectrum/raster.h \
   src/observers/spectrum/spectrum.c \
   src/observers/statistics/layers.c src/observers/statistics/layers.h \

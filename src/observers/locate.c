@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/comm.h"
-#include "observers/exchange.h"
+#include "base/exchange.h"
 
 static int by_cell(const void *a, const void *b) {
   const Hit *left = a, *right = b;

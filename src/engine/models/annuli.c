@@ -3,21 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/exchange.h"
 #include "base/memory.h"
-
-// Collective. The caller frees the result.
-static double *gather(MPI_Comm comm, int count, const double *values, int *total) {
-  int ranks;
-  MPI_Comm_size(comm, &ranks);
-  SCOPED int *counts = NEW(int, ranks);
-  SCOPED int *starts = NEW(int, ranks + 1);
-  MPI_Allgather(&count, 1, MPI_INT, counts, 1, MPI_INT, comm);
-  for (int rank = 0; rank < ranks; rank++)
-    starts[rank + 1] = starts[rank] + counts[rank];
-  double *all = NEW(double, *total = starts[ranks]);
-  MPI_Allgatherv(values, count, MPI_DOUBLE, all, counts, starts, MPI_DOUBLE, comm);
-  return all;
-}
 
 // The nearest radius out to which a ring holds a whole face. Infinite if there is none.
 static double next_edge(int total, const double *extents, double inner) {
@@ -29,8 +16,10 @@ static double next_edge(int total, const double *extents, double inner) {
 }
 
 Annuli annuli_create(MPI_Comm comm, int faces, const double *extents, int terms) {
-  int total;
-  SCOPED double *all = gather(comm, 2 * faces, extents, &total);
+  double *own = memcpy(NEW(double, 2 * (size_t)faces), extents, 2 * sizeof *own * faces);
+  const List gathered = exchange_gather(comm, (List){own, (size_t)faces, (size_t)faces}, 2);
+  SCOPED double *all = gathered.items;
+  const int total = 2 * (int)gathered.count;
   Annuli self = {comm, .terms = terms < ANNULUS_TERMS ? terms : ANNULUS_TERMS};
   double inner = INFINITY, rim = 0;
   for (int i = 0; i < total; i++) {

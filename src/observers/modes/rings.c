@@ -1,6 +1,6 @@
 #include "observers/modes/rings.h"
 
-#include "observers/exchange.h"
+#include "base/exchange.h"
 #include "observers/locate.h"
 
 // What counts as no distance, as a share of the coordinate's range.

@@ -3,7 +3,7 @@
 
 #include <ctype.h>
 
-#include "observers/exchange.h"
+#include "base/exchange.h"
 #include "observers/particles/source.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "observers/particles/swarm.h"
 
 #include "base/comm.h"
-#include "observers/exchange.h"
+#include "base/exchange.h"
 
 bool swarm_migrate(Swarm *swarm, const Mesh *mesh) {
   if (comm_size(mesh->comm) == 1)

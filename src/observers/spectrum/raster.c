@@ -3,9 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/exchange.h"
 #include "base/memory.h"
 #include "mesh/survey.h"
-#include "observers/exchange.h"
 
 // A tile is one plane of one cell: its first point's three indices, then n^2 values.
 enum { TILE_HEADER = 3 };

@@ -6,8 +6,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/exchange.h"
 #include "base/memory.h"
-#include "observers/exchange.h"
 #include "observers/observer.h"
 #include "observers/spectrum/raster.h"
 

@@ -1,7 +1,7 @@
 // The pressure and the wall shear at the Gauss points of each boundary that asks for a profile, and
 // their means where statistics are kept.
+#include "base/exchange.h"
 #include "mesh/shape.h"
-#include "observers/exchange.h"
 #include "observers/observer.h"
 
 static const char *const NAMES[] = {"x",

@@ -1,7 +1,7 @@
 // Sends records of doubles from every rank to any other: begin, fill in the counts, reserve, write
 // each record where exchange_next says, and finish.
-#ifndef WHORL_OBSERVERS_EXCHANGE_H
-#define WHORL_OBSERVERS_EXCHANGE_H
+#ifndef WHORL_BASE_EXCHANGE_H
+#define WHORL_BASE_EXCHANGE_H
 
 #include <mpi.h>
 #include <stddef.h>
@@ -31,5 +31,19 @@ double *exchange_finish(Exchange *exchange, size_t *count);
 // Collective. Takes over a list of records of this length, and gives every rank those of all, by
 // ascending rank.
 List exchange_gather(MPI_Comm comm, List own, int length);
+
+// Records that are spread over the ranks. Each starts with its key, an int64_t that is not
+// negative.
+typedef struct {
+  MPI_Comm comm;
+  const List *own; // by ascending key
+  size_t size;     // of a record: a multiple of eight bytes
+  int (*holder)(const void *context, int64_t key);
+  const void *context;
+} Directory;
+
+// Collective. Completes records[count], which have their keys, a megabyte at a time. The key of
+// one that its holder lacks is inverted, bit by bit.
+void exchange_fetch(const Directory *directory, size_t count, void *records);
 
 #endif
