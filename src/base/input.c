@@ -9,20 +9,29 @@
 
 enum { BROADCAST_BYTES = 1 << 30 };
 
-static char *read_here(const char *path, size_t most, size_t *size, Error *error) {
-  struct stat status = {0};
-  if (most == 0 && stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+FILE *input_open(const char *path, bool plain, Error *error) {
+  struct stat status;
+  if (plain && stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
     error_record(error, STATUS_INPUT, "it is not a plain file");
     return NULL;
   }
-  const size_t room = most ? most : (size_t)status.st_size;
-  char *bytes = memory_resize(NULL, room, 1);
   FILE *file = fopen(path, "rbe");
-  *size = file ? fread(bytes, 1, room, file) : 0;
-  if (!file || ferror(file))
+  if (!file)
     error_record(error, STATUS_INPUT, "%s", strerror(errno));
-  if (file)
-    fclose(file);
+  return file;
+}
+
+static char *read_here(const char *path, size_t most, size_t *size, Error *error) {
+  FILE *file = input_open(path, most == 0, error);
+  if (!file)
+    return NULL;
+  struct stat status = {0};
+  const size_t room = most || fstat(fileno(file), &status) != 0 ? most : (size_t)status.st_size;
+  char *bytes = memory_resize(NULL, room, 1);
+  *size = fread(bytes, 1, room, file);
+  if (ferror(file))
+    error_record(error, STATUS_INPUT, "%s", strerror(errno));
+  fclose(file);
   return bytes;
 }
 

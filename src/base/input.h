@@ -2,7 +2,13 @@
 #ifndef WHORL_BASE_INPUT_H
 #define WHORL_BASE_INPUT_H
 
+#include <stdio.h>
+
 #include "base/error.h"
+
+// For one rank. Opens a file, which may be a pipe unless it must be `plain`. NULL on failure, with
+// only the cause as the message.
+FILE *input_open(const char *path, bool plain, Error *error);
 
 // Collective. The first `most` bytes of a file or pipe, or with 0 all of a plain file. The caller
 // frees them. NULL on failure, with only the cause as the message.

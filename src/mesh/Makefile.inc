@@ -17,6 +17,7 @@ libwhorl_a_SOURCES += \
   src/mesh/finder.c src/mesh/finder.h \
   src/mesh/mesh.c src/mesh/mesh.h \
   src/mesh/quality.c \
+  src/mesh/read/cell_nodes.c src/mesh/read/cell_nodes.h \
   src/mesh/read/element.c src/mesh/read/element.h \
   src/mesh/read/exterior.c src/mesh/read/exterior.h \
   src/mesh/read/exterior_contact.c \
@@ -26,10 +27,13 @@ libwhorl_a_SOURCES += \
   src/mesh/read/gmsh.c src/mesh/read/gmsh.h \
   src/mesh/read/hexahedra.c src/mesh/read/hexahedra.h \
   src/mesh/read/links.c src/mesh/read/links.h \
-  src/mesh/read/msh.c src/mesh/read/msh.h \
-  src/mesh/read/msh_elements.c \
-  src/mesh/read/msh_scanner.c src/mesh/read/msh_scanner.h \
-  src/mesh/read/msh_types.c src/mesh/read/msh_types.h \
+  src/mesh/read/msh/msh.c src/mesh/read/msh/msh.h \
+  src/mesh/read/msh/msh_elements.c \
+  src/mesh/read/msh/msh_reader.h \
+  src/mesh/read/msh/msh_scanner.c src/mesh/read/msh/msh_scanner.h \
+  src/mesh/read/msh/msh_share.c \
+  src/mesh/read/msh/msh_types.c src/mesh/read/msh/msh_types.h \
+  src/mesh/read/seams.c src/mesh/read/seams.h \
   src/mesh/read/split.c src/mesh/read/split.h \
   src/mesh/shape.c src/mesh/shape.h \
   src/mesh/source.c \

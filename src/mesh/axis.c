@@ -56,9 +56,23 @@ static bool release_sections(Blocks *blocks, int (*counts)[2], Error *error) {
   return true;
 }
 
+static bool is_outer(const Blocks *blocks, LocalIndex block, int face) {
+  return blocks->faces[block][face].cell < 0 || blocks->periodic[block] >> face & 1;
+}
+
+static void borrow_outer_blocks(const Blocks *blocks) {
+  List wanted = {0};
+  for (LocalIndex block = 0; block < blocks->count; block++)
+    for (int face = 0; face < 4; face++)
+      if (is_outer(blocks, block, face))
+        LIST_ADD(&wanted, int64_t) = block;
+  blocks_borrow(blocks, wanted);
+}
+
 bool axis_separate(Blocks *blocks, Error *error) {
   if (!blocks->settings.axis)
     return true;
+  borrow_outer_blocks(blocks);
   Point magnitudes;
   blocks_magnitudes(blocks, magnitudes);
   const double tolerance = ROUND_OFF * magnitudes[1];
@@ -68,7 +82,7 @@ bool axis_separate(Blocks *blocks, Error *error) {
   for (LocalIndex block = 0; block < blocks->count; block++)
     for (int face = 0; face < 4; face++) {
       MeshFace *behind = &blocks->faces[block][face];
-      if (behind->cell >= 0 && !(blocks->periodic[block] >> face & 1))
+      if (!is_outer(blocks, block, face))
         continue;
       double radii[2];
       measure_face(blocks, block, face, radii);

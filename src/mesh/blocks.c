@@ -2,11 +2,13 @@
 
 #include <string.h>
 
+#include "base/comm.h"
 #include "base/memory.h"
 
 Blocks *blocks_new(const MeshSettings *settings, int dimensions, LocalIndex count, int halvings,
                    int degree) {
   Blocks *blocks = NEW(Blocks, 1);
+  blocks->comm = MPI_COMM_SELF;
   blocks->settings = *settings;
   blocks->dimensions = dimensions;
   blocks->count = count;
@@ -111,6 +113,25 @@ int blocks_degree(const MeshSettings *settings, int fallback) {
   return settings->mesh.degree > 0 ? settings->mesh.degree : fallback;
 }
 
+// In whole groups where every rank can have one. They fill SIMD batches, and keep parents local.
+GlobalIndex *blocks_share(GlobalIndex count, int ranks) {
+  enum { GROUP = 8 };
+  GlobalIndex *starts = NEW(GlobalIndex, (size_t)ranks + 1);
+  const GlobalIndex unit = count >= (GlobalIndex)GROUP * ranks ? GROUP : 1;
+  const GlobalIndex units = (count + unit - 1) / unit;
+  for (int rank = 0; rank < ranks; rank++)
+    starts[rank] = unit * (units / ranks * rank + (units % ranks * rank + ranks - 1) / ranks);
+  starts[ranks] = count;
+  return starts;
+}
+
+void blocks_borrow(const Blocks *blocks, List wanted) {
+  if (blocks->layout.borrow)
+    blocks->layout.borrow(blocks->layout.data, wanted);
+  else
+    free(wanted.items);
+}
+
 void blocks_place(const Blocks *blocks, LocalIndex block, const Grid *grid, Point *positions) {
   blocks->layout.place(blocks, block, grid, positions);
   if (!blocks_are_mapped(&blocks->settings))
@@ -142,7 +163,9 @@ void blocks_magnitudes(const Blocks *blocks, Point magnitudes) {
   static const Grid corners = {2, {{0, 1}, {0, 1}, {0, 1}}};
   static const Point middle = {0.5, 0.5, 0.5};
   memset(magnitudes, 0, sizeof(Point));
-  for (LocalIndex block = 0; block < blocks->count; block++) {
+  const int rank = comm_rank(blocks->comm);
+  SCOPED GlobalIndex *starts = blocks_share(blocks->count, comm_size(blocks->comm));
+  for (LocalIndex block = (LocalIndex)starts[rank]; block < starts[rank + 1]; block++) {
     Point positions[9] = {{0}};
     blocks_place(blocks, block, &corners, positions);
     blocks_point(blocks, block, middle, positions[8]);
@@ -150,4 +173,5 @@ void blocks_magnitudes(const Blocks *blocks, Point magnitudes) {
       for (int d = 0; d < 3; d++)
         magnitudes[d] = fmax(magnitudes[d], fabs(positions[point][d]));
   }
+  MPI_Allreduce(MPI_IN_PLACE, magnitudes, 3, MPI_DOUBLE, MPI_MAX, blocks->comm);
 }

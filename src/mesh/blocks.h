@@ -1,8 +1,11 @@
-// The unrefined mesh, which every rank holds whole. A generator or a file makes the blocks, and
-// each becomes a tree of the forest: halved `level` times, it gives the case's cells.
+// The unrefined mesh. A generator or a file makes the blocks, and each becomes a tree of the
+// forest: halved `level` times, it gives the case's cells. Every rank knows the neighbours of all
+// blocks, but of a file's it has the shapes of its own share only, and of those that it has
+// borrowed.
 #ifndef WHORL_MESH_BLOCKS_H
 #define WHORL_MESH_BLOCKS_H
 
+#include "base/list.h"
 #include "mesh/shape.h"
 #include "mesh/survey.h"
 
@@ -22,9 +25,11 @@ typedef struct {
   void *data;
   void (*place)(const Blocks *blocks, LocalIndex block, const Grid *grid, Point *positions);
   void (*release)(void *data);
+  void (*borrow)(void *data, List blocks); // NULL if every rank can place every block
 } BlockLayout;
 
 struct Blocks {
+  MPI_Comm comm; // the ranks that share them
   MeshSettings settings;
   int dimensions;
   LocalIndex count;
@@ -45,8 +50,9 @@ struct Blocks {
   int users;   // the levels that share the blocks
 };
 
-// Collective. The case's blocks, with only the patches that are boundaries. NULL on failure.
-Blocks *blocks_create(const MeshSettings *settings, MPI_Comm comm, Error *error);
+// Collective. The case's blocks, with only the patches that are boundaries. NULL on failure. It
+// takes over the file, if that has been read already.
+Blocks *blocks_create(const MeshSettings *settings, MeshFile *file, MPI_Comm comm, Error *error);
 
 // Blocks with no neighbours, patches or layout yet. They are halved so often before mesh.refine,
 // and have this degree unless the case gives one.
@@ -73,6 +79,12 @@ bool blocks_are_mapped(const MeshSettings *settings);
 // The degree of the geometry, given what it would be if the case did not say.
 int blocks_degree(const MeshSettings *settings, int fallback);
 
+// Where each rank's run of so many blocks or cells starts, and then the count. The caller frees it.
+GlobalIndex *blocks_share(GlobalIndex count, int ranks);
+
+// Collective. Takes over a list of int64_t, and lets this rank place those blocks too.
+void blocks_borrow(const Blocks *blocks, List wanted);
+
 // Fills the grid's positions, with the case's map applied. They may not be finite.
 void blocks_place(const Blocks *blocks, LocalIndex block, const Grid *grid, Point *positions);
 
@@ -82,7 +94,7 @@ void blocks_point(const Blocks *blocks, LocalIndex block, const Point xi, Point 
 // The same for the middle of a face.
 void blocks_face_middle(const Blocks *blocks, LocalIndex block, int face, Point position);
 
-// The largest absolute value of each mapped coordinate, over the blocks' corners and middles.
+// Collective. The largest absolute value of each mapped coordinate, at blocks' corners and middles.
 void blocks_magnitudes(const Blocks *blocks, Point magnitudes);
 
 // Collective. Makes a mesh of the blocks, and takes them over even if it fails.

@@ -145,11 +145,14 @@ bool conditions_pair(Blocks *blocks, int lower, int upper, bool *periodic, Error
   return true;
 }
 
-// The middle of the first face of a patch that has one.
+// Collective. The middle of the first face of a patch that has one.
 static void locate_patch(const Blocks *blocks, int patch, Point position) {
   for (LocalIndex block = 0; block < blocks->count; block++)
     for (int face = 0; face < FACES; face++)
       if (blocks->faces[block][face].boundary == patch) {
+        List wanted = {0};
+        LIST_ADD(&wanted, int64_t) = block;
+        blocks_borrow(blocks, wanted);
         blocks_face_middle(blocks, block, face, position);
         return;
       }

@@ -4,19 +4,6 @@
 #include "base/memory.h"
 #include "mesh/forest/forest.h"
 
-enum { GROUP = 8 };
-
-// In whole groups where every rank can have one. They fill SIMD batches, and keep parents local.
-static GlobalIndex *share_cells(GlobalIndex count, int ranks) {
-  GlobalIndex *starts = NEW(GlobalIndex, (size_t)ranks + 1);
-  const GlobalIndex unit = count >= (GlobalIndex)GROUP * ranks ? GROUP : 1;
-  const GlobalIndex units = (count + unit - 1) / unit;
-  for (int rank = 0; rank < ranks; rank++)
-    starts[rank] = unit * (units / ranks * rank + (units % ranks * rank + ranks - 1) / ranks);
-  starts[ranks] = count;
-  return starts;
-}
-
 static void list_boundaries(Mesh *mesh) {
   const Blocks *blocks = mesh->forest->blocks;
   mesh->boundary_count = blocks->patch_count;
@@ -27,6 +14,19 @@ static void list_boundaries(Mesh *mesh) {
   }
   mesh->join_count = blocks->join_count;
   mesh->joins = blocks->joins;
+}
+
+// Those of the own cells, and of the ghosts where a map may have parted periodic faces.
+static void borrow_blocks(const Mesh *mesh) {
+  const Blocks *blocks = mesh->forest->blocks;
+  const LocalIndex ghosts = blocks_are_mapped(&blocks->settings) ? mesh->ghost_count : 0;
+  List wanted = {0};
+  for (LocalIndex cell = 0, last = -1; cell < mesh->cell_count + ghosts; cell++) {
+    const LocalIndex block = forest_locate(mesh->forest, forest_global_index(mesh, cell)).block;
+    if (block != last)
+      LIST_ADD(&wanted, int64_t) = last = block;
+  }
+  blocks_borrow(blocks, wanted);
 }
 
 // Takes over the starts.
@@ -51,6 +51,7 @@ static Mesh *create_level(Blocks *blocks, int level, const Point magnitudes,
                  .forest = forest};
   list_boundaries(mesh);
   forest_connect(mesh);
+  borrow_blocks(mesh);
   if (forest_shape_cells(mesh, error))
     return mesh;
   mesh_destroy(mesh);
@@ -60,15 +61,20 @@ static Mesh *create_level(Blocks *blocks, int level, const Point magnitudes,
 Mesh *mesh_from_blocks(Blocks *blocks, MPI_Comm comm, Error *error) {
   int ranks;
   MPI_Comm_size(comm, &ranks);
+  blocks->comm = comm;
   Point magnitudes;
   blocks_magnitudes(blocks, magnitudes);
   const GlobalIndex count = (GlobalIndex)blocks->count << blocks->dimensions * blocks->level;
-  return create_level(blocks, blocks->level, magnitudes, share_cells(count, ranks), comm, error);
+  return create_level(blocks, blocks->level, magnitudes, blocks_share(count, ranks), comm, error);
+}
+
+Mesh *mesh_create_from(MeshSettings settings, MeshFile *file, MPI_Comm comm, Error *error) {
+  Blocks *blocks = blocks_create(&settings, file, comm, error);
+  return blocks ? mesh_from_blocks(blocks, comm, error) : NULL;
 }
 
 Mesh *mesh_create(MeshSettings settings, MPI_Comm comm, Error *error) {
-  Blocks *blocks = blocks_create(&settings, comm, error);
-  return blocks ? mesh_from_blocks(blocks, comm, error) : NULL;
+  return mesh_create_from(settings, NULL, comm, error);
 }
 
 const char *mesh_warning(const Mesh *mesh, int index) {

@@ -1,6 +1,8 @@
 // Chooses between the generators and the Gmsh reader, and keeps a case within the index types.
 #include <stdlib.h>
 
+#include "base/comm.h"
+#include "base/input.h"
 #include "mesh/generate/generators.h"
 #include "mesh/read/gmsh.h"
 
@@ -33,48 +35,51 @@ static bool check_size(const MeshSettings *settings, MeshEstimate estimate, MPI_
   return true;
 }
 
-static bool load_file(const MeshSettings *settings, MPI_Comm comm, GmshFile *file, Error *error) {
-  *file = (GmshFile){.path = settings->mesh.file};
-  if (!settings->document)
-    return gmsh_load(file, comm, error);
+static MeshFile *read_file(const MeshSettings *settings, MPI_Comm comm, Error *error) {
+  const char *path = settings->mesh.file;
   Error cause = {0};
-  return gmsh_load(file, comm, &cause) ||
-         case_error(settings->document, "mesh", "file", error, "%s", cause.message);
+  FILE *stream = comm_rank(comm) == 0 ? input_open(path, true, &cause) : NULL;
+  if (!error_agree(&cause, comm)) {
+    SCOPED char *message =
+        memory_format("cannot read the mesh %s: %s; check its path", path, cause.message);
+    if (settings->document)
+      (void)case_error(settings->document, "mesh", "file", error, "%s", message);
+    else
+      error_record(error, STATUS_INPUT, "%s", message);
+    return NULL;
+  }
+  MeshFile *file = gmsh_read(path, stream, comm, error);
+  if (stream)
+    fclose(stream);
+  return file;
 }
 
-bool mesh_estimate(MeshSettings settings, MPI_Comm comm, MeshEstimate *estimate, Error *error) {
-  GmshFile file = {0};
+bool mesh_estimate(MeshSettings settings, MPI_Comm comm, MeshEstimate *estimate, MeshFile **file,
+                   Error *error) {
   const bool generated = settings.mesh.type != MESH_GMSH;
-  *estimate = generated ? estimate_generated(&settings) : (MeshEstimate){0};
-  const bool known = generated || (load_file(&settings, comm, &file, error) &&
-                                   gmsh_estimate(&file, estimate, error));
-  free(file.bytes);
+  MeshFile *read = generated ? NULL : read_file(&settings, comm, error);
+  if (!generated && !read)
+    return false;
+  *estimate = generated ? estimate_generated(&settings) : gmsh_estimate(read);
+  if (file)
+    *file = read;
+  else
+    mesh_file_destroy(read);
   estimate->cells = ldexp(estimate->cells, estimate->dimensions * settings.mesh.refine);
   estimate->curved = estimate->curved || blocks_are_mapped(&settings);
   estimate->degree =
       blocks_degree(&settings, generated ? settings.solution_degree : estimate->degree);
-  return known;
+  return true;
 }
 
-static Blocks *create_from_file(const MeshSettings *settings, MPI_Comm comm, Error *error) {
-  GmshFile file;
-  if (!load_file(settings, comm, &file, error))
+Blocks *blocks_create(const MeshSettings *settings, MeshFile *file, MPI_Comm comm, Error *error) {
+  if (settings->mesh.type == MESH_GMSH) {
+    file = file ? file : read_file(settings, comm, error);
+    if (file && check_size(settings, gmsh_estimate(file), comm, error))
+      return gmsh_create(file, settings, error);
+    mesh_file_destroy(file);
     return NULL;
-  Blocks *blocks = gmsh_create(&file, settings, error);
-  free(file.bytes);
-  if (!blocks || check_size(settings,
-                            (MeshEstimate){.cells = blocks->count,
-                                           .root_cells = blocks->count,
-                                           .dimensions = blocks->dimensions},
-                            comm, error))
-    return blocks;
-  blocks_destroy(blocks);
-  return NULL;
-}
-
-Blocks *blocks_create(const MeshSettings *settings, MPI_Comm comm, Error *error) {
-  if (settings->mesh.type == MESH_GMSH)
-    return create_from_file(settings, comm, error);
+  }
   if (!check_size(settings, estimate_generated(settings), comm, error))
     return NULL;
   return settings->mesh.type == MESH_BOX ? box_create(settings, error)
@@ -83,7 +88,7 @@ Blocks *blocks_create(const MeshSettings *settings, MPI_Comm comm, Error *error)
 
 Mesh *mesh_read(const char *path, MPI_Comm comm, Error *error) {
   const MeshSettings bare = {.mesh = {.type = MESH_GMSH, .file = (char *)path}};
-  Blocks *blocks = blocks_create(&bare, comm, error);
+  Blocks *blocks = blocks_create(&bare, NULL, comm, error);
   Mesh *mesh = blocks ? mesh_from_blocks(blocks, comm, error) : NULL;
   if (blocks && !mesh)
     error_prefix(error, "%s: ", path);

@@ -12,9 +12,17 @@ typedef struct {
   int dimensions;
 } MeshEstimate;
 
+// A Gmsh file that has been read, and shared out among the ranks.
+typedef struct MeshFile MeshFile;
+void mesh_file_destroy(MeshFile *file);
+
 // Collective. What mesh_create would build, at a cost that does not grow with a generator's cell
-// counts or with refinement. A Gmsh file is read, which may fail.
-bool mesh_estimate(MeshSettings settings, MPI_Comm comm, MeshEstimate *estimate, Error *error);
+// counts or with refinement. A Gmsh file is read, which may fail, and kept if `file` is not NULL.
+bool mesh_estimate(MeshSettings settings, MPI_Comm comm, MeshEstimate *estimate, MeshFile **file,
+                   Error *error);
+
+// Collective. Like mesh_create, but takes over what mesh_estimate has kept, which may be NULL.
+Mesh *mesh_create_from(MeshSettings settings, MeshFile *file, MPI_Comm comm, Error *error);
 
 typedef struct {
   GlobalIndex kind_counts[CELL_CURVED + 1]; // of boxes, other affine cells, and all the rest

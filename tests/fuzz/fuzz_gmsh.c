@@ -25,9 +25,12 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) {
   return 0;
 }
 
-static void read_and_use(const GmshFile *file, MeshSettings settings) {
+static void read_and_use(const uint8_t *data, size_t size, MeshSettings settings) {
   Error error = {0};
-  Blocks *blocks = gmsh_create(file, &settings, &error);
+  FILE *stream = fmemopen((void *)data, size, "rb");
+  MeshFile *file = gmsh_read("fuzz.msh", stream, MPI_COMM_SELF, &error);
+  fclose(stream);
+  Blocks *blocks = file ? gmsh_create(file, &settings, &error) : NULL;
   Mesh *mesh = blocks ? mesh_from_blocks(blocks, MPI_COMM_SELF, &error) : NULL;
   if (error.status != (mesh ? STATUS_OK : STATUS_INPUT))
     abort();
@@ -42,8 +45,8 @@ static void read_and_use(const GmshFile *file, MeshSettings settings) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-  const GmshFile file = {"fuzz.msh", (char *)data, size};
-  read_and_use(&file, (MeshSettings){0});
-  read_and_use(&file, case_mesh(setup));
+
+  read_and_use(data, size, (MeshSettings){0});
+  read_and_use(data, size, case_mesh(setup));
   return 0;
 }

@@ -5,9 +5,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/input.h"
 #include "base/memory.h"
 #include "mesh/read/gmsh.h"
-#include "mesh/read/msh_types.h"
+#include "mesh/read/msh/msh_types.h"
 #include "mesh_checks.h"
 #include "unit.h"
 
@@ -176,7 +177,7 @@ static void test_refining_keeps_the_geometry(void **state) {
   mesh_check_faces(mesh, (double[]){0, 0, 1});
   mesh_check_numbering(mesh, (double[]){0, 0, 1}, 13 * 25 * 12);
   MeshEstimate estimate;
-  assert_true(mesh_estimate(case_mesh(setup), mesh->comm, &estimate, &(Error){0}));
+  assert_true(mesh_estimate(case_mesh(setup), mesh->comm, &estimate, NULL, &(Error){0}));
   assert_true(estimate.cells == 128 && estimate.degree == 3 && estimate.curved);
   mesh_destroy(mesh);
   mesh_destroy(bare);
@@ -206,15 +207,28 @@ static void test_a_section_overrides_a_link(void **state) {
   case_destroy(setup);
 }
 
+typedef struct {
+  char *bytes;
+  size_t size;
+} Contents;
+
+static Contents contents_of(int file) {
+  Contents contents;
+  contents.bytes = input_read(path_of(file), 0, MPI_COMM_WORLD, &contents.size, &(Error){0});
+  assert_non_null(contents.bytes);
+  return contents;
+}
+
 // Whether the bytes make a mesh. If not, the message must name the file.
-static bool is_readable(const GmshFile *whole, size_t size, Error *error) {
-  const GmshFile file = {"cut.msh", memcpy(memory_resize(NULL, size, 1), whole->bytes, size), size};
+static bool is_readable(const Contents *whole, size_t size, Error *error) {
+  FILE *stream = fmemopen(whole->bytes, size, "rb");
   *error = (Error){0};
-  Blocks *blocks = gmsh_create(&file, &(MeshSettings){0}, error);
+  MeshFile *file = gmsh_read("cut.msh", stream, MPI_COMM_SELF, error);
+  Blocks *blocks = file ? gmsh_create(file, &(MeshSettings){0}, error) : NULL;
   if (!blocks)
     assert_error(error, "cut.msh:");
   blocks_destroy(blocks);
-  free(file.bytes);
+  fclose(stream);
   return error->status == STATUS_OK;
 }
 
@@ -222,8 +236,7 @@ static void test_truncation_anywhere(void **state) {
   (void)state;
   for (int format = 0; format < FORMATS; format++) {
     Error error = {0};
-    GmshFile file = {.path = path_of(sectors + format)};
-    assert_true(gmsh_load(&file, MPI_COMM_WORLD, &error));
+    const Contents file = contents_of(sectors + format);
     const char *end = memmem(file.bytes, file.size, "$EndElements", strlen("$EndElements"));
     const size_t complete = (size_t)(end - file.bytes) + strlen("$EndElements");
     for (size_t size = strlen("$MeshFormat"); size < complete; size++) {
@@ -240,8 +253,7 @@ static void test_damage_costs_no_memory(void **state) {
   (void)state;
   for (int format = 1; format < FORMATS; format += 2) {
     Error error = {0};
-    GmshFile file = {.path = path_of(orders + (format == 1 ? 0 : 2))};
-    assert_true(gmsh_load(&file, MPI_COMM_WORLD, &error));
+    const Contents file = contents_of(orders + (format == 1 ? 0 : 2));
     const size_t before = memory_peak();
     int refused = 0;
     for (size_t i = 0; i < file.size && i < 4000; i++) {

@@ -209,7 +209,7 @@ static void test_cylinders(void **state) {
                          ((side + 1) * (side + 1) + 4 * side * 3 * cells[1]) *
                              (GlobalIndex)(3 * cells[2] + !pipe));
     MeshEstimate estimate;
-    assert_true(mesh_estimate(case_mesh(setup), mesh->comm, &estimate, &(Error){0}));
+    assert_true(mesh_estimate(case_mesh(setup), mesh->comm, &estimate, NULL, &(Error){0}));
     assert_close(estimate.cells, mesh->global_count, 0);
     mesh_destroy(mesh);
     case_destroy(setup);

@@ -23,7 +23,8 @@ bool simulation_load(Simulation *simulation, const char *name, WordList settings
     simulation->setup = case_load(path, &simulation->overrides, simulation->comm, error);
   Case *setup = simulation->setup;
   MeshEstimate mesh;
-  if (!setup || !mesh_estimate(case_mesh(setup), simulation->comm, &mesh, error) ||
+  if (!setup ||
+      !mesh_estimate(case_mesh(setup), simulation->comm, &mesh, &simulation->mesh_file, error) ||
       (setup->mesh.dimensions == 0 && !case_fit_dimensions(setup, mesh.dimensions, error)))
     return false;
   simulation->demand = capacity_estimate(setup, &mesh);
@@ -49,7 +50,9 @@ bool simulation_build(Simulation *simulation, Error *error) {
   if (!capacity_admit(&simulation->demand, simulation->comm, error))
     return false;
   simulation->meshed = simulation->solved = simulation->setup;
-  simulation->mesh = mesh_create(case_mesh(setup), simulation->comm, error);
+  simulation->mesh =
+      mesh_create_from(case_mesh(setup), simulation->mesh_file, simulation->comm, error);
+  simulation->mesh_file = NULL;
   if (!simulation->mesh)
     return false;
   simulation_warn_of_mesh(simulation->mesh);
@@ -95,6 +98,7 @@ void simulation_destroy(Simulation *simulation) {
   if (simulation->space)
     engine_of(simulation->mesh)->space_destroy(simulation->space);
   mesh_destroy(simulation->mesh);
+  mesh_file_destroy(simulation->mesh_file);
   simulation_adopt(simulation, NULL, true);
   case_destroy(simulation->meshed);
   *simulation = (Simulation){.comm = simulation->comm};

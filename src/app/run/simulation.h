@@ -16,6 +16,7 @@ typedef struct {
   Case *meshed, *solved;
   CaseOverrides overrides; // they point into the command line
   Demand demand;
+  MeshFile *mesh_file; // between loading and building
   Mesh *mesh;
   Space *space;
   Solver *solver;

@@ -28,7 +28,7 @@ TreePlace forest_locate(const Forest *forest, GlobalIndex cell);
 // The global index of an own cell or a ghost.
 GlobalIndex forest_global_index(const Mesh *mesh, LocalIndex cell);
 
-// Any cell's exact positions at a rule's points, whichever rank owns it.
+// An own cell's exact positions at a rule's points, or in a mesh with a map also a ghost's.
 void forest_place(const Forest *forest, GlobalIndex cell, const Rule *rule, Point *positions);
 
 // Finds the faces, ghosts and mirrors of a mesh that has its range of cells.

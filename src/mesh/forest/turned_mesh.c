@@ -105,7 +105,7 @@ static Blocks *turn_cells(const MeshSettings *settings, Mesh *original, unsigned
   Blocks *blocks = blocks_new(settings, 3, original->cell_count, 0, original->degree);
   blocks->turn_count = original->turn_count;
   memcpy(blocks->turns, original->turns, sizeof blocks->turns);
-  blocks->layout = (BlockLayout){turned, place_turned, release_turned};
+  blocks->layout = (BlockLayout){turned, place_turned, release_turned, NULL};
   for (LocalIndex cell = 0; cell < original->cell_count; cell++)
     for (int face = 0; face < FACES; face++)
       blocks->faces[cell][face] = turn_face(turned, cell, face);
@@ -118,7 +118,8 @@ static Blocks *turn_cells(const MeshSettings *settings, Mesh *original, unsigned
 }
 
 Mesh *turned_mesh_create(MeshSettings settings, unsigned seed, MPI_Comm comm, Error *error) {
-  Blocks *source = blocks_create(&settings, comm, error);
+  Blocks *source =
+      blocks_create(&settings, NULL, settings.mesh.type == MESH_GMSH ? MPI_COMM_SELF : comm, error);
   if (!source)
     return NULL;
   // The cells to turn are those before refinement, and the map applies after turning.

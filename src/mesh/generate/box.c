@@ -56,7 +56,8 @@ Blocks *box_create(const MeshSettings *settings, Error *error) {
   const int *counts = lattice.counts;
   Blocks *blocks = blocks_new(settings, mesh->dimensions, counts[0] * counts[1] * counts[2],
                               halvings, settings->solution_degree);
-  blocks->layout = (BlockLayout){lattice_order(&lattice, 1, counts[2], blocks), place_box, free};
+  blocks->layout =
+      (BlockLayout){lattice_order(&lattice, 1, counts[2], blocks), place_box, free, NULL};
   blocks->affine = true;
   join_box(&lattice, blocks, error);
   free(lattice.blocks);

@@ -173,7 +173,7 @@ Blocks *cylinder_create(const MeshSettings *settings, Error *error) {
   while (slab < core)
     slab *= 2;
   cylinder->sites = lattice_order(lattices, 2, slab, blocks);
-  blocks->layout = (BlockLayout){cylinder, place_cylinder, release_cylinder};
+  blocks->layout = (BlockLayout){cylinder, place_cylinder, release_cylinder, NULL};
   join_cylinder(lattices, blocks, error);
   free(lattices[CORE].blocks);
   free(lattices[RING].blocks);

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-#include "mesh/read/msh_types.h"
+#include "mesh/read/msh/msh_types.h"
 
 enum { BARYCENTRICS = 6, MAX_ELEMENT_CORNERS = 8 };
 

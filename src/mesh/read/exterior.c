@@ -1,9 +1,6 @@
 // Matches the faces of a file's cells by their corner nodes.
 #include "mesh/read/exterior.h"
 
-// How far the high-order nodes of two cells on one face may differ, relative to its shortest side.
-static const double GAP_TOLERANCE = 1e-4;
-
 static void sort_key(int32_t key[4]) {
   for (int i = 1; i < 4; i++)
     for (int j = i; j > 0 && key[j] < key[j - 1]; j--) {
@@ -33,7 +30,7 @@ Quad exterior_quad(const Exterior *exterior, const ExteriorFace *face) {
   for (int corner = 0; corner < 4; corner++) {
     const int32_t node = hexahedra_face_corner(exterior->cells, face->cell, face->face, corner);
     for (int d = 0; d < 3; d++) {
-      quad.corners[corner][d] = exterior->cells->points[node][d];
+      quad.corners[corner][d] = exterior->cells->points[node].position[d];
       quad.centre[d] += quad.corners[corner][d] / 4;
     }
   }
@@ -46,26 +43,6 @@ Quad exterior_quad(const Exterior *exterior, const ExteriorFace *face) {
     for (int next = 1; next < 3; next++)
       quad.shortest = fmin(quad.shortest, point_distance(quad.corners[corner], quad.corners[next]));
   return quad;
-}
-
-double exterior_gap(const Exterior *exterior, const ExteriorFace *face, MeshFace behind,
-                    const Motion *motion, bool close) {
-  const Hexahedra *cells = exterior->cells;
-  const int32_t *own = hexahedra_nodes(cells, face->cell),
-                *other = hexahedra_nodes(cells, behind.cell);
-  const int n = cells->n;
-  double gap = 0;
-  for (int point = 0; point < points_on_face(cells->dimensions, n); point++) {
-    const int facing = mesh_face_point(behind.orientation, n, point % n, point / n);
-    const double *from = cells->points[own[shape_face_point(n, face->face, point)]];
-    double *to = cells->points[other[shape_face_point(n, behind.face, facing)]];
-    Point moved;
-    motion_apply(motion, from, moved);
-    gap = fmax(gap, point_distance(moved, to));
-    if (close)
-      memcpy(to, moved, sizeof moved);
-  }
-  return gap;
 }
 
 // -1 if the same four nodes go round the two faces in different orders.
@@ -83,8 +60,8 @@ static int find_orientation(const Hexahedra *cells, const ExteriorFace *own,
   return -1;
 }
 
-static bool refuse_pair(const Exterior *exterior, const ExteriorFace pair[2], const char *what,
-                        Error *error) {
+bool exterior_refuse_pair(const Exterior *exterior, const ExteriorFace pair[2], const char *what,
+                          Error *error) {
   const Quad quad = exterior_quad(exterior, &pair[0]);
   return error_set(error, STATUS_INPUT,
                    "at their face at " POINT_FORMAT ", elements %lld and %lld %s",
@@ -97,16 +74,11 @@ static bool join_pair(Exterior *exterior, const ExteriorFace pair[2], Error *err
   const int orientation = find_orientation(exterior->cells, &pair[0], &pair[1]);
   const MeshFace behind = {pair[1].cell, -1, (uint8_t)pair[1].face, orientation & 7, 0};
   if (orientation < 0 || !shape_faces_meet(pair[0].face, behind))
-    return refuse_pair(exterior, pair,
-                       "overlap: the mesh is tangled, with one of them turned inside out; mesh "
-                       "that region again",
-                       error);
-  if (exterior->cells->n > 2 && exterior_gap(exterior, pair, behind, &(Motion){0}, true) >
-                                    GAP_TOLERANCE * exterior_quad(exterior, pair).shortest)
-    return refuse_pair(exterior, pair,
-                       "share the corners but not the other nodes, which leaves a gap; let Gmsh "
-                       "raise the order of the whole mesh at once",
-                       error);
+    return exterior_refuse_pair(
+        exterior, pair,
+        "overlap: the mesh is tangled, with one of them turned inside out; mesh "
+        "that region again",
+        error);
   blocks_join(exterior->blocks, pair[0].cell, pair[0].face, behind, false);
   return true;
 }
@@ -125,9 +97,9 @@ bool exterior_connect(Exterior *exterior, Error *error) {
   qsort(faces, all, sizeof *faces, compare_keys);
   for (int32_t i = 0; i < all; i++) {
     if (i + 2 < all && compare_keys(&faces[i], &faces[i + 2]) == 0)
-      return refuse_pair(exterior, &faces[i],
-                         "meet a third, so cells overlap; remove the volume that is meshed twice",
-                         error);
+      return exterior_refuse_pair(
+          exterior, &faces[i],
+          "meet a third, so cells overlap; remove the volume that is meshed twice", error);
     if (i + 1 == all || compare_keys(&faces[i], &faces[i + 1]) != 0)
       faces[exterior->count++] = faces[i];
     else if (!join_pair(exterior, &faces[i++], error))

@@ -55,10 +55,9 @@ static inline long long exterior_tag(const Exterior *exterior, const ExteriorFac
   return exterior->cells->tags[face->cell];
 }
 
-// The greatest distance between a face's nodes, moved, and those behind it. To `close`
-// the gap it moves the latter, so that both cells see the same surface.
-double exterior_gap(const Exterior *exterior, const ExteriorFace *face, MeshFace behind,
-                    const Motion *motion, bool close);
+// Says what is wrong with two cells that have a face in common, and returns false.
+bool exterior_refuse_pair(const Exterior *exterior, const ExteriorFace pair[2], const char *what,
+                          Error *error);
 
 // The orientations that a face may have.
 static inline int exterior_orientations(const Exterior *exterior) {
@@ -78,7 +77,7 @@ bool exterior_add_patches(Exterior *exterior, const Msh *msh, Error *error);
 // Gives each face its patch and entity. The patches have their conditions.
 bool exterior_assign_patches(Exterior *exterior, const Msh *msh, Error *error);
 
-// Joins the patches that the case pairs, and then the surfaces that the file links.
+// Collective. Joins the patches that the case pairs, and then the surfaces that the file links.
 bool exterior_join_periodic(Exterior *exterior, const Msh *msh, Error *error);
 
 // Refuses faces that lie against each other without sharing their nodes.

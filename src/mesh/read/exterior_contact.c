@@ -83,11 +83,6 @@ static bool have_same_corners(const Quad quads[2], double tolerance) {
   return true;
 }
 
-static double cell_size(const Exterior *exterior, const ExteriorFace *face) {
-  return shape_shortest_edge(exterior->cells->dimensions, exterior->cells->n,
-                             hexahedra_gather(exterior->cells, face->cell));
-}
-
 // Tests the first face's centre against the second face.
 static bool check_pair(const Exterior *exterior, const ExteriorFace *const faces[2],
                        const Quad quads[2], Error *error) {
@@ -99,7 +94,8 @@ static bool check_pair(const Exterior *exterior, const ExteriorFace *const faces
     return true;
   const int unnamed = (exterior_behind(exterior, faces[0])->boundary == exterior->unnamed) +
                       (exterior_behind(exterior, faces[1])->boundary == exterior->unnamed);
-  const double size = fmin(cell_size(exterior, faces[0]), cell_size(exterior, faces[1]));
+  const double size = fmin(hexahedra_shortest_edge(exterior->cells, faces[0]->cell),
+                           hexahedra_shortest_edge(exterior->cells, faces[1]->cell));
   const double contact = (unnamed ? UNNAMED_CONTACT : NAMED_CONTACT) * size;
   const bool curved = unnamed == 2 && off_centre < 0.4 &&
                       count_common_nodes(faces) == (exterior->cells->dimensions == 2 ? 4 : 1);

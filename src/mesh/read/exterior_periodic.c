@@ -3,6 +3,7 @@
 
 #include "mesh/read/exterior.h"
 #include "mesh/read/links.h"
+#include "mesh/read/seams.h"
 
 // Nodes match within the sum of two shares: of the face's shortest side, and of the shift, for
 // files that round their coordinates. The last is the most, again of the side.
@@ -17,6 +18,7 @@ typedef struct {
 
 typedef struct {
   Exterior *exterior;
+  Skin skin;  // of the faces that may become periodic
   List found; // for bounds_tree_find
   List pairs;
 } PeriodicSearch;
@@ -41,7 +43,7 @@ static bool join_if_copy(PeriodicSearch *search, const ExteriorFace *face,
   for (int orientation = 0; orientation < exterior_orientations(exterior); orientation++) {
     MeshFace behind = {other->cell, -1, (uint8_t)other->face, orientation, 0};
     if (!shape_faces_meet(face->face, behind) ||
-        exterior_gap(exterior, face, behind, motion, false) > tolerance)
+        skin_gap(&search->skin, face, behind, motion, false) > tolerance)
       continue;
     const int turn = blocks_find_turn(exterior->blocks, motion);
     if (turn < 0)
@@ -250,8 +252,18 @@ static bool join_links(PeriodicSearch *search, const Msh *msh, Error *error) {
   return matched;
 }
 
+static List list_candidates(const Exterior *exterior, const Msh *msh) {
+  List faces = {0};
+  for (const ExteriorFace *face = exterior->faces; face < exterior->faces + exterior->count; face++)
+    if (exterior->blocks->patches[patch_of(exterior, face)].partner >= 0 ||
+        (msh->links.count > 0 && is_free(exterior, face)))
+      LIST_ADD(&faces, int64_t) = (int64_t)face->cell * FACES + face->face;
+  return faces;
+}
+
 bool exterior_join_periodic(Exterior *exterior, const Msh *msh, Error *error) {
-  PeriodicSearch search = {.exterior = exterior};
+  PeriodicSearch search = {
+      exterior, .skin = skin_gather(exterior->cells->nodes, list_candidates(exterior, msh))};
   bool joined = true;
   for (int patch = 0; joined && patch < exterior->blocks->patch_count; patch++)
     if (exterior->blocks->patches[patch].partner > patch)
@@ -261,8 +273,9 @@ bool exterior_join_periodic(Exterior *exterior, const Msh *msh, Error *error) {
   const PeriodicPair *pairs = search.pairs.items;
   for (int round = 0; round < 3; round++)
     for (size_t i = 0; i < search.pairs.count; i++)
-      exterior_gap(exterior, pairs[i].face, *exterior_behind(exterior, pairs[i].face),
-                   &pairs[i].motion, true);
+      skin_gap(&search.skin, pairs[i].face, *exterior_behind(exterior, pairs[i].face),
+               &pairs[i].motion, true);
+  skin_return(&search.skin);
   free(search.found.items);
   free(search.pairs.items);
   return joined;

@@ -1,50 +1,53 @@
 #include "mesh/read/gmsh.h"
 
-#include "base/input.h"
 #include "mesh/conditions.h"
-#include "mesh/read/exterior.h"
-#include "mesh/read/split.h"
+#include "mesh/read/seams.h"
 
-bool gmsh_load(GmshFile *file, MPI_Comm comm, Error *error) {
-  Error cause = {0};
-  file->bytes = input_read(file->path, 0, comm, &file->size, &cause);
-  return file->bytes ||
-         error_set(error, STATUS_INPUT, "cannot read the mesh %s: %s; check its path", file->path,
-                   cause.message);
-}
+struct MeshFile {
+  char *path;
+  Msh msh;
+  Hexahedra *cells;
+};
 
 // Passes on a step's result, and puts the file's name before its message if it failed.
-static bool in_file(bool success, const GmshFile *file, Error *error) {
+static bool in_file(bool success, const MeshFile *file, Error *error) {
   if (!success)
     error_prefix(error, "%s: ", file->path);
   return success;
 }
 
-static Hexahedra *read_cells(const GmshFile *file, Msh *msh, Error *error) {
-  if (!msh_parse(file->path, file->bytes, file->size, msh, error))
-    return NULL;
-  Hexahedra *cells = split_cells(msh, error) ? hexahedra_create(msh, error) : NULL;
-  in_file(cells != NULL, file, error);
-  return cells;
+MeshFile *gmsh_read(const char *path, FILE *stream, MPI_Comm comm, Error *error) {
+  MeshFile *file = NEW(MeshFile, 1);
+  file->path = memory_format("%s", path);
+  if (msh_read(path, stream, comm, &file->msh, error)) {
+    file->cells = hexahedra_create(&file->msh, error);
+    if (in_file(file->cells != NULL, file, error))
+      return file;
+  }
+  mesh_file_destroy(file);
+  return NULL;
 }
 
-bool gmsh_estimate(const GmshFile *file, MeshEstimate *estimate, Error *error) {
-  Msh msh = {0};
-  Hexahedra *cells = read_cells(file, &msh, error);
-  msh_destroy(&msh);
-  if (!cells)
-    return false;
-  *estimate = (MeshEstimate){.cells = cells->count,
-                             .root_cells = cells->count,
-                             .curved = cells->curved,
-                             .degree = cells->n - 1,
-                             .dimensions = cells->dimensions};
-  hexahedra_destroy(cells);
-  return true;
+void mesh_file_destroy(MeshFile *file) {
+  if (!file)
+    return;
+  hexahedra_destroy(file->cells);
+  msh_destroy(&file->msh);
+  free(file->path);
+  free(file);
+}
+
+MeshEstimate gmsh_estimate(const MeshFile *file) {
+  const Hexahedra *cells = file->cells;
+  return (MeshEstimate){.cells = cells->count,
+                        .root_cells = cells->count,
+                        .curved = cells->curved,
+                        .degree = cells->nodes->n - 1,
+                        .dimensions = cells->dimensions};
 }
 
 // Format 2.2 has one place for an element's group, and Gmsh's "save all" leaves it empty.
-static bool check_groups(const GmshFile *file, const Msh *msh, Blocks *blocks, Error *error) {
+static bool check_groups(const MeshFile *file, const Msh *msh, Blocks *blocks, Error *error) {
   static const char CAUSE[] =
       "no face is in a physical surface. In format 2.2, Gmsh's -save_all or Mesh.SaveAll takes "
       "all elements out of their groups; save without it, or in format 4.1";
@@ -78,9 +81,10 @@ static void warn_of_unsaved_faces(const Msh *msh, const Exterior *exterior) {
   }
 }
 
-static void connect_blocks(const GmshFile *file, const Msh *msh, Exterior *exterior, Error *error) {
+static void connect_blocks(const MeshFile *file, const Msh *msh, Exterior *exterior, Error *error) {
   Blocks *blocks = exterior->blocks;
-  if (!in_file(exterior_connect(exterior, error) && exterior_add_patches(exterior, msh, error),
+  if (!in_file(exterior_connect(exterior, error) && seams_close(exterior, error) &&
+                   exterior_add_patches(exterior, msh, error),
                file, error) ||
       !check_groups(file, msh, blocks, error) || !conditions_attach(blocks, error))
     return;
@@ -98,16 +102,15 @@ static void connect_blocks(const GmshFile *file, const Msh *msh, Exterior *exter
   }
 }
 
-Blocks *gmsh_create(const GmshFile *file, const MeshSettings *settings, Error *error) {
-  Msh msh = {0};
-  Exterior exterior = {.cells = read_cells(file, &msh, error)};
-  if (exterior.cells) {
-    exterior.blocks =
-        blocks_new(settings, msh.dimensions, exterior.cells->count, 0, exterior.cells->n - 1);
-    exterior.blocks->layout = hexahedra_layout(exterior.cells);
-    connect_blocks(file, &msh, &exterior, error);
-  }
+Blocks *gmsh_create(MeshFile *file, const MeshSettings *settings, Error *error) {
+  Hexahedra *cells = file->cells;
+  Blocks *blocks = blocks_new(settings, cells->dimensions, cells->count, 0, cells->nodes->n - 1);
+  blocks->comm = file->msh.comm;
+  Exterior exterior = {.cells = cells, .blocks = blocks};
+  connect_blocks(file, &file->msh, &exterior, error);
   exterior_destroy(&exterior);
-  msh_destroy(&msh);
-  return exterior.blocks ? conditions_finish(exterior.blocks, error) : NULL;
+  blocks->layout = cell_nodes_layout(cells->nodes);
+  cells->nodes = NULL;
+  mesh_file_destroy(file);
+  return conditions_finish(blocks, error);
 }

@@ -1,22 +1,18 @@
-// Blocks from a Gmsh file.
+// Blocks from a Gmsh file. All functions but the last are collective.
 #ifndef WHORL_MESH_READ_GMSH_H
 #define WHORL_MESH_READ_GMSH_H
 
+#include <stdio.h>
+
 #include "mesh/blocks.h"
 
-typedef struct {
-  const char *path;
-  char *bytes; // [size]
-  size_t size;
-} GmshFile;
+// Rank 0 reads its stream once, for all. `path` is for messages. NULL on failure.
+MeshFile *gmsh_read(const char *path, FILE *stream, MPI_Comm comm, Error *error);
 
-// Collective. Rank 0 reads the file at `path` for all. The caller frees the bytes on success.
-bool gmsh_load(GmshFile *file, MPI_Comm comm, Error *error);
+// Takes over the file. NULL on failure.
+Blocks *gmsh_create(MeshFile *file, const MeshSettings *settings, Error *error);
 
 // Before mesh.refine, and with the file's own degree.
-bool gmsh_estimate(const GmshFile *file, MeshEstimate *estimate, Error *error);
-
-// NULL on failure, with the same error wherever it is called.
-Blocks *gmsh_create(const GmshFile *file, const MeshSettings *settings, Error *error);
+MeshEstimate gmsh_estimate(const MeshFile *file);
 
 #endif

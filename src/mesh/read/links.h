@@ -6,7 +6,7 @@
 #ifndef WHORL_MESH_READ_LINKS_H
 #define WHORL_MESH_READ_LINKS_H
 
-#include "mesh/read/msh.h"
+#include "mesh/read/msh/msh.h"
 
 typedef struct {
   const MshLink *source;

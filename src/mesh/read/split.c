@@ -1,7 +1,7 @@
 #include "mesh/read/split.h"
 
+#include "base/comm.h"
 #include "base/hash.h"
-#include "mesh/blocks.h"
 #include "mesh/read/element.h"
 
 static bool refuse_family(const Msh *msh, Family family, const char *what, const char *remedy,
@@ -15,17 +15,21 @@ static bool refuse_family(const Msh *msh, Family family, const char *what, const
                    tally->count, (long long)tally->first_tag, POINT_VALUES(at), remedy);
 }
 
+static void drop_z(List *nodes) {
+  for (size_t i = 0; i < nodes->count; i++)
+    ((MshNode *)nodes->items)[i].position[2] = 0;
+}
+
 static bool flatten(Msh *msh, Error *error) {
-  MshNode *nodes = msh->nodes.items;
   Bounds bounds = bounds_empty();
   for (Family family = FAMILY_TRIANGLE; family <= FAMILY_QUADRANGLE; family++) {
-    const MshTally *tally = &msh->tallies[family];
-    for (size_t i = 0; i < tally->cells.count; i++) {
-      const int64_t node = msh_find_node(msh, ((const int64_t *)tally->cells.items)[i]);
-      if (i % (tally->type.nodes + 1) > 0 && node >= 0)
-        bounds_include(&bounds, nodes[node].position);
-    }
+    List *held = &msh->tallies[family].held;
+    for (size_t i = 0; i < held->count; i++)
+      bounds_include(&bounds, ((const MshNode *)held->items)[i].position);
+    drop_z(held);
   }
+  MPI_Allreduce(MPI_IN_PLACE, bounds.lower, 3, MPI_DOUBLE, MPI_MIN, msh->comm);
+  MPI_Allreduce(MPI_IN_PLACE, bounds.upper, 3, MPI_DOUBLE, MPI_MAX, msh->comm);
   Point extent;
   point_subtract(bounds.upper, bounds.lower, extent);
   const double flat = 1e-10 * point_length(extent);
@@ -38,8 +42,7 @@ static bool flatten(Msh *msh, Error *error) {
                          "mesh it with 'gmsh -3', and put its volumes into a Physical Volume, "
                          "without which Gmsh does not save them",
                          error);
-  for (size_t i = 0; i < msh->nodes.count; i++)
-    nodes[i].position[2] = 0;
+  drop_z(&msh->nodes);
   for (MshSurface *curve = msh->surfaces.items;
        curve && curve < (MshSurface *)msh->surfaces.items + msh->surfaces.count; curve++)
     curve->bounds.lower[2] = curve->bounds.upper[2] = 0;
@@ -54,13 +57,13 @@ typedef struct {
 
 typedef struct {
   Msh *msh;
-  bool splits;        // or only completes
-  size_t given_nodes; // those of the file
-  int64_t last_tag;
+  bool splits; // or only completes
+  int rank, ranks;
   size_t slot_count; // a power of two
   SharedNode *slots;
   ElementType type; // of the pieces
-  List pieces;
+  List pieces;      // as MshTally.cells
+  CellNodes *nodes;
 } Splitter;
 
 static SharedNode *slot_of(const Splitter *splitter, int count, const int64_t *corners) {
@@ -140,73 +143,120 @@ static Recipe *list_recipes(const Splitter *splitter, const ElementShape *shape,
   return recipes;
 }
 
+static void blend(const Recipe *recipe, const MshNode *nodes, int count, Point position) {
+  for (int d = 0; d < 3; d++) {
+    position[d] = 0;
+    for (int i = 1; i < count; i++)
+      position[d] += recipe->weights[i] * (nodes[i].position[d] - nodes[0].position[d]);
+    position[d] += nodes[0].position[d];
+  }
+}
+
 // One element of the file.
 typedef struct {
-  int count;
-  const int64_t *tags;                // [count] of its nodes
-  int32_t indices[MAX_ELEMENT_NODES]; // the same into Msh.nodes
+  int count;              // of its nodes
+  const int64_t *corners; // their tags
+  const MshNode *nodes;   // [count], or NULL if another rank holds them
 } WholeElement;
 
-static int64_t add_node(Splitter *splitter, const WholeElement *element, const Recipe *recipe) {
-  const MshNode *nodes = splitter->msh->nodes.items;
-  const double *origin = nodes[element->indices[0]].position;
-  MshNode node = {.tag = ++splitter->last_tag};
-  for (int d = 0; d < 3; d++) {
-    for (int i = 1; i < element->count; i++)
-      node.position[d] += recipe->weights[i] * (nodes[element->indices[i]].position[d] - origin[d]);
-    node.position[d] += origin[d];
-  }
-  LIST_ADD(&splitter->msh->nodes, MshNode) = node;
+// The tag of a piece's corner. `on_face` is whether it is the middle of a face of the element. A
+// new one has the position zero, except on the rank that holds the element.
+static int64_t make_corner(Splitter *splitter, const WholeElement *element, const Recipe *recipe,
+                           bool on_face) {
+  Msh *msh = splitter->msh;
+  int64_t corners[MAX_ELEMENT_CORNERS] = {0};
+  int count = 0;
+  for (int corner = 0; corner < MAX_ELEMENT_CORNERS; corner++)
+    if (recipe->middle_of >> corner & 1)
+      corners[count++] = element->corners[corner];
+  if (count < 2)
+    return corners[0];
+  SharedNode *slot = slot_of(splitter, count, corners);
+  if (slot->tag)
+    return slot->tag;
+  MshMiddle middle = {.node = (int64_t)msh->nodes.count};
+  for (int i = 0; on_face && i < 4; i++)
+    middle.corners[i] = (int32_t)msh_find_node(msh, corners[i < count ? i : count - 1]);
+  if (on_face)
+    LIST_ADD(&msh->middles, MshMiddle) = middle;
+  MshNode node = {.tag = slot->tag = ++msh->last_tag};
+  if (element->nodes)
+    blend(recipe, element->nodes, element->count, node.position);
+  LIST_ADD(&msh->nodes, MshNode) = node;
   return node.tag;
 }
 
-// The tag of a piece's node. `on_face` is whether it is the middle of a face of the element.
-static int64_t make_node(Splitter *splitter, const WholeElement *element, const Recipe *recipe,
-                         bool on_face) {
-  int64_t corners[MAX_ELEMENT_CORNERS];
-  MshMiddle middle = {.node = (int64_t)splitter->msh->nodes.count};
-  int count = 0;
-  for (int corner = 0; corner < MAX_ELEMENT_CORNERS; corner++)
-    if (recipe->middle_of >> corner & 1) {
-      for (int i = count; i < 4; i++)
-        middle.corners[i] = element->indices[corner];
-      corners[count++] = element->tags[corner];
-    }
-  if (count < 2)
-    return count ? corners[0] : add_node(splitter, element, recipe);
-  SharedNode *slot = slot_of(splitter, count, corners);
-  if (!slot->tag && on_face)
-    LIST_ADD(&splitter->msh->middles, MshMiddle) = middle;
-  if (!slot->tag)
-    slot->tag = add_node(splitter, element, recipe);
-  return slot->tag;
-}
-
-static bool split_family_cells(Splitter *splitter, const MshTally *tally, Error *error) {
-  SCOPED ElementShape *shape = element_shape(tally->type);
-  const int pieces = splitter->splits ? shape->corner_count : 1, nodes = splitter->type.nodes;
+// Collective. Lists the pieces of a family's cells, with their corners and holders.
+static void add_pieces(Splitter *splitter, const MshTally *tally, int pieces,
+                       const Recipe *recipes) {
+  Msh *msh = splitter->msh;
+  const int corners = 1 << msh->dimensions, stride = 1 + msh_node_count(tally->type.family, 1);
   // Of Gmsh's corners of a piece, those that lie in the middle of a face of the element.
-  const unsigned on_faces = splitter->msh->dimensions == 2 ? 0x0a : 0xa4;
-  SCOPED Recipe *recipes = list_recipes(splitter, shape, pieces);
-  WholeElement element = {.count = tally->type.nodes};
-  for (size_t cell = 0; cell < tally->count; cell++) {
-    element.tags = (const int64_t *)tally->cells.items + cell * (element.count + 1) + 1;
-    const Msh given = {.nodes = {splitter->msh->nodes.items, .count = splitter->given_nodes}};
-    for (int i = 0; i < element.count; i++)
-      element.indices[i] = (int32_t)msh_need_node(&given, element.tags[-1], element.tags[i], error);
-    if (error->status != STATUS_OK)
-      return false;
-    for (int i = 0; i < pieces * nodes; i++) {
-      if (i % nodes == 0)
-        LIST_ADD(&splitter->pieces, int64_t) = element.tags[-1];
-      const bool kept = !splitter->splits && i < element.count;
-      const int64_t tag = kept ? element.tags[i]
-                               : make_node(splitter, &element, &recipes[i],
-                                           i % nodes < 8 && on_faces >> i % nodes & 1);
-      LIST_ADD(&splitter->pieces, int64_t) = tag;
+  const unsigned on_faces = msh->dimensions == 2 ? 0x0a : 0xa4;
+  const size_t first_new = msh->nodes.count;
+  for (size_t cell = 0, held = 0; cell < tally->count; cell++) {
+    const int64_t *tags = (const int64_t *)tally->cells.items + cell * stride;
+    const int holder = msh_cell_holder(splitter->ranks, cell);
+    WholeElement element = {tally->type.nodes, .corners = tags + 1};
+    if (holder == splitter->rank)
+      element.nodes = (const MshNode *)tally->held.items + held++ * element.count;
+    for (size_t piece = 0; piece < (size_t)pieces; piece++) {
+      splitter->nodes->holders[splitter->pieces.count / (1 + corners)] = holder;
+      LIST_ADD(&splitter->pieces, int64_t) = tags[0];
+      for (int i = 0; i < corners; i++)
+        LIST_ADD(&splitter->pieces, int64_t) =
+            splitter->splits
+                ? make_corner(splitter, &element, &recipes[piece * splitter->type.nodes + i],
+                              on_faces >> i & 1)
+                : element.corners[i];
     }
   }
-  return true;
+  MPI_Allreduce(MPI_IN_PLACE, (MshNode *)msh->nodes.items + first_new,
+                (int)((msh->nodes.count - first_new) * sizeof(MshNode) / sizeof(int64_t)),
+                MPI_INT64_T, MPI_BOR, msh->comm);
+}
+
+// Adds the nodes of a piece of an element that this rank holds. places[] is from msh_node_places.
+static void add_piece_nodes(const Splitter *splitter, int64_t piece, const WholeElement *element,
+                            const Recipe *recipes, const int *places) {
+  const Msh *msh = splitter->msh;
+  const int corners = 1 << msh->dimensions, length = splitter->type.nodes;
+  const int64_t *tags = (const int64_t *)splitter->pieces.items + piece * (1 + corners) + 1;
+  CellRecord *record = list_extend(&splitter->nodes->own, splitter->nodes->size);
+  record->cell = piece;
+  for (int i = 0; i < length; i++) {
+    MshNode node = {.tag = -1 - (piece * length + i)};
+    if (!splitter->splits && i < element->count)
+      node = element->nodes[i];
+    else if (i < corners)
+      node = ((const MshNode *)msh->nodes.items)[msh_find_node(msh, tags[i])];
+    else
+      blend(&recipes[i], element->nodes, element->count, node.position);
+    record->nodes[places[i]] =
+        (CellNode){node.tag, .position = {node.position[0], node.position[1], node.position[2]}};
+  }
+}
+
+static void split_family_cells(Splitter *splitter, const MshTally *tally) {
+  SCOPED ElementShape *shape = element_shape(tally->type);
+  const int pieces = splitter->splits ? shape->corner_count : 1, length = splitter->type.nodes;
+  const bool ready = !splitter->splits && tally->type.nodes == length;
+  SCOPED Recipe *recipes = list_recipes(splitter, shape, ready ? 0 : pieces);
+  const size_t first = splitter->pieces.count / (1 + (1 << splitter->msh->dimensions));
+  add_pieces(splitter, tally, pieces, recipes);
+  cell_nodes_reserve(splitter->nodes, &splitter->nodes->own,
+                     tally->held.count / tally->type.nodes * pieces);
+  int places[MAX_ELEMENT_NODES];
+  msh_node_places(splitter->type.family, splitter->type.order, places);
+  WholeElement element = {tally->type.nodes, .nodes = tally->held.items};
+  for (size_t cell = 0; cell < tally->count; cell++) {
+    if (msh_cell_holder(splitter->ranks, cell) != splitter->rank)
+      continue;
+    for (size_t piece = 0; piece < (size_t)pieces; piece++)
+      add_piece_nodes(splitter, (int64_t)(first + cell * pieces + piece), &element,
+                      recipes + piece * length, places);
+    element.nodes += element.count;
+  }
 }
 
 // One that lies on no cell gets corners that no node has.
@@ -232,8 +282,7 @@ static void split_facets(const Splitter *splitter) {
 }
 
 static bool check_size(const Msh *msh, double pieces, double nodes, Error *error) {
-  const MshNode *all = msh->nodes.items;
-  const bool numbered = msh->nodes.count == 0 || all[msh->nodes.count - 1].tag < INT64_MAX / 2;
+  const bool numbered = msh->last_tag < INT64_MAX / 2;
   return (pieces <= MAX_BLOCKS && nodes + (double)msh->nodes.count <= INT32_MAX && numbered) ||
          error_set(
              error, STATUS_INPUT,
@@ -250,46 +299,48 @@ static bool make_pieces(Splitter *splitter, Error *error) {
           (double)tally->count * (splitter->splits ? msh_node_count(tally->type.family, 1) : 1);
     }
   splitter->type.nodes = msh_node_count(splitter->type.family, splitter->type.order);
-  const bool ready =
-      !splitter->splits && msh->tallies[splitter->type.family].type.nodes == splitter->type.nodes;
-  if (!check_size(msh, pieces, ready ? 0 : pieces * splitter->type.nodes, error) || ready)
-    return error->status == STATUS_OK;
-  splitter->last_tag =
-      msh->nodes.count ? ((MshNode *)msh->nodes.items)[msh->nodes.count - 1].tag : 0;
   // An element has fewer than three middles for each piece.
+  if (!check_size(msh, pieces, splitter->splits ? 3 * pieces : 0, error))
+    return false;
+  splitter->nodes =
+      cell_nodes_create(msh->comm, msh->dimensions, splitter->type.order + 1, (size_t)pieces);
   for (splitter->slot_count = 16; splitter->splits && (double)splitter->slot_count < 3 * pieces;)
     splitter->slot_count *= 2;
   splitter->slots = NEW(SharedNode, splitter->slot_count);
   for (MshTally *tally = msh->tallies; tally < msh->tallies + FAMILY_COUNT; tally++) {
-    if (tally->cells.count > 0 && !split_family_cells(splitter, tally, error))
-      return false;
-    free(tally->cells.items);
-    tally->cells = (List){0};
+    if (tally->cells.count > 0)
+      split_family_cells(splitter, tally);
+    msh_drop_cells(tally);
   }
   if (splitter->splits)
     split_facets(splitter);
   msh->tallies[splitter->type.family] =
-      (MshTally){(size_t)pieces, .type = splitter->type, splitter->pieces};
-  splitter->pieces = (List){0};
+      (MshTally){(size_t)pieces, .type = splitter->type, .cells = splitter->pieces};
   return true;
 }
 
-bool split_cells(Msh *msh, Error *error) {
+static bool split(Splitter *splitter, Error *error) {
+  Msh *msh = splitter->msh;
   if (msh->tallies[FAMILY_PYRAMID].count > 0)
     return refuse_family(msh, FAMILY_PYRAMID, "pyramids",
                          "they cannot be split into hexahedra. Gmsh makes them where tetrahedra "
                          "meet quadrangles, so mesh with tetrahedra alone, without Recombine, or "
                          "let them meet only the triangles of prisms",
                          error);
-  Splitter splitter = {msh, .given_nodes = msh->nodes.count, .type.family = split_family(msh)};
   for (Family family = FAMILY_TRIANGLE; family < FAMILY_PYRAMID; family++)
-    splitter.splits |= family != splitter.type.family && msh->tallies[family].cells.count > 0;
-  if (!splitter.splits && msh->tallies[splitter.type.family].count == 0)
+    splitter->splits |= family != splitter->type.family && msh->tallies[family].cells.count > 0;
+  if (!splitter->splits && msh->tallies[splitter->type.family].count == 0)
     return error_set(error, STATUS_INPUT,
                      "the mesh has no cells; mesh it with 'gmsh -3', and put its volumes into a "
                      "Physical Volume, or in a plane its surfaces into a Physical Surface");
-  const bool made = (msh->dimensions == 3 || flatten(msh, error)) && make_pieces(&splitter, error);
+  return msh_locate_nodes(msh, error) && (msh->dimensions == 3 || flatten(msh, error)) &&
+         make_pieces(splitter, error);
+}
+
+CellNodes *split_cells(Msh *msh, Error *error) {
+  Splitter splitter = {msh, .rank = comm_rank(msh->comm), .ranks = comm_size(msh->comm),
+                       .type.family = split_family(msh)};
+  split(&splitter, error);
   free(splitter.slots);
-  free(splitter.pieces.items);
-  return made;
+  return splitter.nodes;
 }

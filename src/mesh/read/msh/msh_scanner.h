@@ -1,23 +1,32 @@
-// Reads the words and numbers of a Gmsh file, as text or binary.
+// Reads the words and numbers of a Gmsh file, as text or binary, in one pass through a window.
 //
 // The first failure is recorded with its place, and from then on every read gives zero. So a caller
 // needs to ask scanner_ok only in loops and before it acts on a value.
-#ifndef WHORL_MESH_READ_MSH_SCANNER_H
-#define WHORL_MESH_READ_MSH_SCANNER_H
+#ifndef WHORL_MESH_READ_MSH_MSH_SCANNER_H
+#define WHORL_MESH_READ_MSH_MSH_SCANNER_H
 
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 
 #include "base/error.h"
 
-enum { WORD_LENGTH = 256 };
+enum { WORD_LENGTH = 256, WINDOW_BYTES = 1 << 16 };
 
 typedef struct {
+  size_t byte, line; // both from 0
+} ScannerPlace;
+
+// Start from the path, the stream, the window and the error.
+typedef struct {
   const char *path;
-  const char *bytes; // [size]
-  size_t size;
-  size_t at;
-  size_t last;               // where the latest word or number began
+  FILE *stream;
+  char *window;              // [WINDOW_BYTES]
+  size_t passed;             // the bytes before it
+  size_t size, at;           // within it
+  size_t line;               // the one in hand
+  bool marked;               // whether the name of a section that begins a mesh has come up
+  ScannerPlace last;         // where the latest word or number began
   char section[WORD_LENGTH]; // without its $
   bool file_is_binary;
   bool binary;    // whether the next number is
@@ -49,8 +58,8 @@ void scanner_skip_section(Scanner *scanner);
 // In a binary file, moves to the next line and reads binary numbers until the section ends.
 void scanner_begin_data(Scanner *scanner);
 
-// Moves past the next word if it is this one.
-bool scanner_accept(Scanner *scanner, const char *word);
+// Moves past any blanks, and then past this text if it comes next.
+bool scanner_accept(Scanner *scanner, const char *text);
 
 // The rest of the line without blanks and quotes around it, and with ? for control characters.
 void scanner_name(Scanner *scanner, char name[WORD_LENGTH]);

@@ -1,7 +1,7 @@
 // The $Nodes and $Elements sections of a Gmsh file.
 #include <string.h>
 
-#include "mesh/read/msh.h"
+#include "mesh/read/msh/msh_reader.h"
 
 // Beyond this, products of a few coordinates would overflow.
 static const double LARGEST_COORDINATE = 1e50;
@@ -13,13 +13,16 @@ typedef struct {
   int physical;
 } ElementHeader;
 
-static void read_position(Scanner *scanner, MshNode *node) {
+static void read_position(Scanner *scanner, MshReader *reader, int64_t tag) {
+  MshNode node = {.tag = tag};
   for (int d = 0; d < 3; d++) {
-    node->position[d] = scanner_real(scanner);
-    if (!(fabs(node->position[d]) <= LARGEST_COORDINATE))
-      scanner_fail_damaged(scanner, "node %lld has the coordinate %g", (long long)node->tag,
-                           node->position[d]);
+    node.position[d] = scanner_real(scanner);
+    if (!(fabs(node.position[d]) <= LARGEST_COORDINATE))
+      scanner_fail_damaged(scanner, "node %lld has the coordinate %g", (long long)tag,
+                           node.position[d]);
   }
+  reader->msh->last_tag = tag > reader->msh->last_tag ? tag : reader->msh->last_tag;
+  msh_hand_on_node(reader, node);
 }
 
 static void skip_reals(Scanner *scanner, int count) {
@@ -27,14 +30,12 @@ static void skip_reals(Scanner *scanner, int count) {
     scanner_real(scanner);
 }
 
-static void read_nodes_2(Scanner *scanner, Msh *msh) {
+static void read_nodes_2(Scanner *scanner, MshReader *reader) {
   const bool parametric = strcmp(scanner->section, "ParametricNodes") == 0;
   const int64_t count = scanner_size(scanner);
   scanner_begin_data(scanner);
   for (int64_t i = 0; i < count && scanner_ok(scanner); i++) {
-    MshNode node = {.tag = scanner_size(scanner)};
-    read_position(scanner, &node);
-    LIST_ADD(&msh->nodes, MshNode) = node;
+    read_position(scanner, reader, scanner_size(scanner));
     if (parametric) {
       const int dimension = scanner_int(scanner);
       scanner_int(scanner);
@@ -43,33 +44,46 @@ static void read_nodes_2(Scanner *scanner, Msh *msh) {
   }
 }
 
-// Returns how many nodes the block holds.
-static int64_t read_node_block(Scanner *scanner, Msh *msh) {
+typedef struct {
+  int64_t first, last;
+} TagRun;
+
+// Returns how many nodes the block holds. All its tags come first, and mostly count up.
+static int64_t read_node_block(Scanner *scanner, MshReader *reader) {
   const int dimension = scanner_int(scanner);
   scanner_int(scanner);
   const bool parametric = scanner_int(scanner) != 0;
   const int64_t count = scanner_size(scanner);
-  const size_t first = msh->nodes.count;
-  for (int64_t i = 0; i < count && scanner_ok(scanner); i++)
-    LIST_ADD(&msh->nodes, MshNode) = (MshNode){.tag = scanner_size(scanner)};
-  for (size_t i = first; i < msh->nodes.count && scanner_ok(scanner); i++) {
-    read_position(scanner, (MshNode *)msh->nodes.items + i);
-    skip_reals(scanner, parametric ? dimension : 0);
+  List list = {0};
+  for (int64_t i = 0; i < count && scanner_ok(scanner); i++) {
+    const int64_t tag = scanner_size(scanner);
+    TagRun *run = list.count ? (TagRun *)list.items + list.count - 1 : NULL;
+    if (run && run->last == tag - 1)
+      run->last = tag;
+    else
+      LIST_ADD(&list, TagRun) = (TagRun){tag, tag};
   }
+  SCOPED TagRun *runs = list.items;
+  for (size_t run = 0; run < list.count; run++)
+    for (int64_t i = 0; i <= runs[run].last - runs[run].first && scanner_ok(scanner); i++) {
+      read_position(scanner, reader, runs[run].first + i);
+      skip_reals(scanner, parametric ? dimension : 0);
+    }
   return count;
 }
 
 // Format 4.1 gives nodes and elements alike in blocks.
-static void read_blocks(Scanner *scanner, Msh *msh, int64_t (*read_block)(Scanner *, Msh *)) {
+static void read_blocks(Scanner *scanner, MshReader *reader,
+                        int64_t (*read_block)(Scanner *, MshReader *)) {
   scanner_begin_data(scanner);
   const int64_t blocks = scanner_size(scanner);
   const int64_t total = scanner_size(scanner);
-  const size_t total_at = scanner->last;
+  const ScannerPlace total_at = scanner->last;
   scanner_size(scanner);
   scanner_size(scanner);
   uint64_t found = 0;
   for (int64_t block = 0; block < blocks && scanner_ok(scanner); block++)
-    found += (uint64_t)read_block(scanner, msh);
+    found += (uint64_t)read_block(scanner, reader);
   if (found == (uint64_t)total)
     return;
   scanner->last = total_at;
@@ -77,11 +91,11 @@ static void read_blocks(Scanner *scanner, Msh *msh, int64_t (*read_block)(Scanne
                        (long long)total, (unsigned long long)found);
 }
 
-void msh_read_nodes(Scanner *scanner, Msh *msh) {
-  if (msh->major_version == 2)
-    read_nodes_2(scanner, msh);
+void msh_read_nodes(Scanner *scanner, MshReader *reader) {
+  if (reader->msh->major_version == 2)
+    read_nodes_2(scanner, reader);
   else
-    read_blocks(scanner, msh, read_node_block);
+    read_blocks(scanner, reader, read_node_block);
 }
 
 static ElementType read_type(Scanner *scanner) {
@@ -95,40 +109,43 @@ static ElementType read_type(Scanner *scanner) {
   return type;
 }
 
-static void add_cell(Scanner *scanner, Msh *msh, const ElementHeader *header,
+static void add_cell(Scanner *scanner, MshReader *reader, const ElementHeader *header,
                      const int64_t *nodes) {
-  MshTally *own = &msh->tallies[header->type.family];
-  for (const MshTally *tally = msh->tallies; tally < msh->tallies + FAMILY_COUNT; tally++)
-    if (tally->cells.count > 0 && (tally == own ? own->type.nodes != header->type.nodes
-                                                : tally->type.order != header->type.order)) {
-      scanner_fail(scanner,
-                   "element %lld has %d nodes, but earlier ones have %d; give the whole mesh one "
-                   "order, as 'gmsh -order N' does",
-                   (long long)header->tag, header->type.nodes, tally->type.nodes);
-      return;
-    }
-  own->type = header->type;
-  LIST_ADD(&own->cells, int64_t) = header->tag;
-  for (int i = 0; i < header->type.nodes; i++)
-    LIST_ADD(&own->cells, int64_t) = nodes[i];
+  const ElementType type = header->type;
+  const int dimensions = msh_family_dimensions(type.family);
+  for (Family family = FAMILY_TRIANGLE; family < FAMILY_COUNT; family++) {
+    const ElementType earlier = reader->msh->tallies[family].type;
+    if (earlier.nodes == 0 || msh_family_dimensions(family) != dimensions ||
+        (family == type.family ? earlier.nodes == type.nodes : earlier.order == type.order))
+      continue;
+    Scanner place = *scanner;
+    place.error = dimensions == 2 ? &reader->plane_error : scanner->error;
+    scanner_fail(&place,
+                 "element %lld has %d nodes, but earlier ones have %d; give the whole mesh one "
+                 "order, as 'gmsh -order N' does",
+                 (long long)header->tag, type.nodes, earlier.nodes);
+    return;
+  }
+  reader->msh->tallies[type.family].type = type;
+  msh_hand_on_cell(reader, type, header->tag, nodes);
 }
 
-static void read_element_nodes(Scanner *scanner, Msh *msh, const ElementHeader *header) {
+static void read_element_nodes(Scanner *scanner, MshReader *reader, const ElementHeader *header) {
   int64_t nodes[MAX_ELEMENT_NODES];
   memset(nodes, 0, 4 * sizeof *nodes);
   for (int i = 0; i < header->type.nodes; i++)
     nodes[i] = scanner_size(scanner);
   if (!scanner_ok(scanner))
     return;
-  MshTally *tally = &msh->tallies[header->type.family];
+  MshTally *tally = &reader->msh->tallies[header->type.family];
   if (tally->count++ == 0)
     *tally = (MshTally){1, header->tag, .first_node = nodes[0]};
   const Family family = header->type.family;
   const int dimensions = msh_family_dimensions(family);
-  if (dimensions == msh->dimensions)
-    add_cell(scanner, msh, header, nodes);
-  if (dimensions == msh->dimensions - 1)
-    LIST_ADD(&msh->quads, MshQuad) =
+  if (dimensions >= 2)
+    add_cell(scanner, reader, header, nodes);
+  if (dimensions == 1 || dimensions == 2)
+    LIST_ADD(&reader->facets[dimensions].quads, MshQuad) =
         (MshQuad){{nodes[0], nodes[1], nodes[family == FAMILY_LINE ? 0 : 2],
                    nodes[msh_node_count(family, 1) - 1]},
                   header->entity,
@@ -147,7 +164,7 @@ static void read_labels(Scanner *scanner, int64_t count, ElementHeader *header) 
 }
 
 // Text gives each element its type and number of labels, and binary gives them to a run.
-static void read_elements_2(Scanner *scanner, Msh *msh) {
+static void read_elements_2(Scanner *scanner, MshReader *reader) {
   int64_t left = scanner_size(scanner);
   scanner_begin_data(scanner);
   while (left > 0 && scanner_ok(scanner)) {
@@ -161,27 +178,27 @@ static void read_elements_2(Scanner *scanner, Msh *msh) {
     for (int64_t i = 0; i < run && scanner_ok(scanner); i++) {
       ElementHeader header = {.type = type, .tag = scanner->binary ? scanner_size(scanner) : tag};
       read_labels(scanner, labels, &header);
-      read_element_nodes(scanner, msh, &header);
+      read_element_nodes(scanner, reader, &header);
     }
     left -= run;
   }
 }
 
-static int64_t read_element_block(Scanner *scanner, Msh *msh) {
+static int64_t read_element_block(Scanner *scanner, MshReader *reader) {
   scanner_int(scanner);
   ElementHeader header = {.entity = scanner_int(scanner)};
   header.type = read_type(scanner);
   const int64_t count = scanner_size(scanner);
   for (int64_t i = 0; i < count && scanner_ok(scanner); i++) {
     header.tag = scanner_size(scanner);
-    read_element_nodes(scanner, msh, &header);
+    read_element_nodes(scanner, reader, &header);
   }
   return count;
 }
 
-void msh_read_elements(Scanner *scanner, Msh *msh) {
-  if (msh->major_version == 2)
-    read_elements_2(scanner, msh);
+void msh_read_elements(Scanner *scanner, MshReader *reader) {
+  if (reader->msh->major_version == 2)
+    read_elements_2(scanner, reader);
   else
-    read_blocks(scanner, msh, read_element_block);
+    read_blocks(scanner, reader, read_element_block);
 }

@@ -1,6 +1,6 @@
 // Gmsh's element types, as its reference manual numbers them.
-#ifndef WHORL_MESH_READ_MSH_TYPES_H
-#define WHORL_MESH_READ_MSH_TYPES_H
+#ifndef WHORL_MESH_READ_MSH_MSH_TYPES_H
+#define WHORL_MESH_READ_MSH_MSH_TYPES_H
 
 // Those from FAMILY_HEXAHEDRON on have a volume.
 typedef enum {

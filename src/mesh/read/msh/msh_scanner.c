@@ -1,4 +1,4 @@
-#include "mesh/read/msh_scanner.h"
+#include "mesh/read/msh/msh_scanner.h"
 
 #include <errno.h>
 #include <stdarg.h>
@@ -17,16 +17,54 @@ void scanner_record(Scanner *scanner, bool damaged, const char *format, ...) {
   if (damaged)
     snprintf(suffix, sizeof suffix, "; the file's $%s section is damaged, so save the mesh again",
              scanner->section);
-  size_t line = 1;
-  for (size_t i = 0; i < scanner->last; i++)
-    line += scanner->bytes[i] == '\n';
+
   const bool binary = scanner->file_is_binary;
   error_record(scanner->error, STATUS_INPUT, "%s:%s%zu: %s%s", scanner->path,
-               binary ? " byte " : "", binary ? scanner->last : line, message, suffix);
+               binary ? " byte " : "", binary ? scanner->last.byte : scanner->last.line + 1,
+               message, suffix);
+}
+
+// Keeps a little of what has been read, so that no mark is cut in two.
+static void refill(Scanner *scanner) {
+  enum { OVERLAP = 16 };
+  const size_t dropped = scanner->at > OVERLAP ? scanner->at - OVERLAP : 0;
+  scanner->passed += dropped;
+  scanner->at -= dropped;
+  scanner->size -= dropped;
+  char *window = memmove(scanner->window, scanner->window + dropped, scanner->size);
+  scanner->size += fread(window + scanner->size, 1, WINDOW_BYTES - scanner->size, scanner->stream);
+  if (ferror(scanner->stream))
+    scanner_fail(scanner, "the rest cannot be read: %s", strerror(errno));
+  scanner->marked = scanner->marked ||
+                    memmem(window, scanner->size, "$MeshFormat", strlen("$MeshFormat")) ||
+                    memmem(window, scanner->size, "$NOD", strlen("$NOD"));
+}
+
+// Whether so many more bytes are in the window, or can be brought there.
+static bool has_bytes(Scanner *scanner, size_t count) {
+  if (scanner->size - scanner->at < count && !feof(scanner->stream) && !ferror(scanner->stream))
+    refill(scanner);
+  return scanner->size - scanner->at >= count;
+}
+
+static char take_byte(Scanner *scanner) {
+  const char c = scanner->window[scanner->at++];
+  scanner->line += c == '\n';
+  return c;
+}
+
+static bool comes_next(Scanner *scanner, const char *text) {
+  return has_bytes(scanner, strlen(text)) &&
+         memcmp(scanner->window + scanner->at, text, strlen(text)) == 0;
+}
+
+static void note_place(Scanner *scanner) {
+  scanner->last = (ScannerPlace){scanner->passed + scanner->at, scanner->line};
 }
 
 static void fail_truncated(Scanner *scanner) {
-  scanner->last = scanner->size - 1;
+  scanner->last = (ScannerPlace){scanner->passed + scanner->size - 1,
+                                 scanner->line - (scanner->window[scanner->size - 1] == '\n')};
   scanner_fail(scanner,
                "the file ends inside its $%s section: it is truncated%s; copy or save it again",
                scanner->section, scanner->binary ? ", or a count in it is damaged" : "");
@@ -37,23 +75,23 @@ static bool is_blank(char c) {
 }
 
 static void skip_blanks(Scanner *scanner) {
-  while (scanner->at < scanner->size && is_blank(scanner->bytes[scanner->at]))
-    scanner->at++;
+  while (has_bytes(scanner, 1) && is_blank(scanner->window[scanner->at]))
+    take_byte(scanner);
 }
 
 static void skip_line(Scanner *scanner) {
-  const char *end = memchr(scanner->bytes + scanner->at, '\n', scanner->size - scanner->at);
-  scanner->at = end ? (size_t)(end - scanner->bytes) + 1 : scanner->size;
+  while (has_bytes(scanner, 1) && take_byte(scanner) != '\n')
+    continue;
 }
 
 // Copies a word, cut to fit and with ? for what cannot be printed. False if it reaches the end of
 // the file, and so may be incomplete.
 static bool next_word(Scanner *scanner, char word[WORD_LENGTH]) {
   skip_blanks(scanner);
-  scanner->last = scanner->at;
+  note_place(scanner);
   size_t length = 0;
-  for (; scanner->at < scanner->size && !is_blank(scanner->bytes[scanner->at]); scanner->at++) {
-    const char c = scanner->bytes[scanner->at];
+  for (; has_bytes(scanner, 1) && !is_blank(scanner->window[scanner->at]); scanner->at++) {
+    const char c = scanner->window[scanner->at];
     if (length < WORD_LENGTH - 1)
       word[length++] = c > ' ' && c <= '~' ? c : '?';
     else
@@ -65,7 +103,7 @@ static bool next_word(Scanner *scanner, char word[WORD_LENGTH]) {
 
 bool scanner_open_section(Scanner *scanner) {
   char word[WORD_LENGTH];
-  while (scanner_ok(scanner) && scanner->at < scanner->size) {
+  while (scanner_ok(scanner) && has_bytes(scanner, 1)) {
     next_word(scanner, word);
     if (word[0] == '$') {
       memcpy(scanner->section, word + 1, strlen(word));
@@ -94,10 +132,12 @@ void scanner_close_section(Scanner *scanner) {
 }
 
 void scanner_skip_section(Scanner *scanner) {
-  const char *end;
-  while ((end = memmem(scanner->bytes + scanner->at, scanner->size - scanner->at, "$End", 4))) {
+  while (has_bytes(scanner, 1)) {
+    if (!comes_next(scanner, "$End")) {
+      take_byte(scanner);
+      continue;
+    }
     char word[WORD_LENGTH];
-    scanner->at = (size_t)(end - scanner->bytes);
     next_word(scanner, word);
     if (is_section_end(scanner, word))
       return;
@@ -111,27 +151,23 @@ void scanner_begin_data(Scanner *scanner) {
     skip_line(scanner);
 }
 
-bool scanner_accept(Scanner *scanner, const char *word) {
-  const size_t start = scanner->at;
-  char found[WORD_LENGTH];
-  next_word(scanner, found);
-  if (strcmp(found, word) == 0)
-    return true;
-  scanner->at = start;
-  return false;
+bool scanner_accept(Scanner *scanner, const char *text) {
+  skip_blanks(scanner);
+  if (!comes_next(scanner, text))
+    return false;
+  scanner->at += strlen(text);
+  return true;
 }
 
 void scanner_name(Scanner *scanner, char name[WORD_LENGTH]) {
-  const char *begin = scanner->bytes + scanner->at;
-  skip_line(scanner);
-  const char *end = scanner->bytes + scanner->at;
-  while (begin < end && (is_blank(*begin) || *begin == '"'))
-    begin++;
-  while (begin < end && (is_blank(end[-1]) || end[-1] == '"'))
-    end--;
-  size_t length = 0;
-  for (; begin < end && length < WORD_LENGTH - 1; begin++)
-    name[length++] = (unsigned char)*begin < ' ' || *begin == 0x7f ? '?' : *begin;
+  size_t copied = 0, length = 0;
+  for (char c = 0; c != '\n' && has_bytes(scanner, 1);) {
+    c = take_byte(scanner);
+    const bool padding = is_blank(c) || c == '"';
+    if ((length > 0 || !padding) && copied < WORD_LENGTH - 1)
+      name[copied++] = (unsigned char)c < ' ' || c == 0x7f ? '?' : c;
+    length = padding ? length : copied;
+  }
   name[length] = '\0';
 }
 
@@ -139,13 +175,13 @@ void scanner_name(Scanner *scanner, char name[WORD_LENGTH]) {
 static void read_binary(Scanner *scanner, void *value, size_t size) {
   if (!scanner_ok(scanner))
     return;
-  if (scanner->size - scanner->at < size) {
+  if (!has_bytes(scanner, size)) {
     fail_truncated(scanner);
     return;
   }
-  scanner->last = scanner->at;
+  note_place(scanner);
   for (size_t i = 0; i < size; i++)
-    ((char *)value)[scanner->swapped ? size - 1 - i : i] = scanner->bytes[scanner->at++];
+    ((char *)value)[scanner->swapped ? size - 1 - i : i] = scanner->window[scanner->at++];
 }
 
 static bool read_number_word(Scanner *scanner, char word[WORD_LENGTH]) {

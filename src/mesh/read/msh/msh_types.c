@@ -1,4 +1,4 @@
-#include "mesh/read/msh_types.h"
+#include "mesh/read/msh/msh_types.h"
 
 #include <stdbool.h>
 
