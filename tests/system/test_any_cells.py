@@ -175,14 +175,15 @@ def test_axisymmetric_torque_between_turning_cylinders(whorl):
     assert found == pytest.approx([-TORQUE, TORQUE], rel=1e-6)
 
 
-@pytest.mark.parametrize("model", runs.MODELS)
-def test_sector_equals_the_whole_ring(whorl, model):
+@pytest.mark.parametrize("model, form", [*zip(runs.MODELS, ("", "")), ("compressible", "entropy")])
+def test_sector_equals_the_whole_ring(whorl, model, form):
     """With a flow that crosses the sector's sides, and varies along them."""
     settings = {"flow.model": model, "compressible.mach": 0.3, "space.degree": 4, "time.end": 0.1,
                 "time.step": 2e-4 if model == "compressible" else 2e-3, "flow.viscosity": 0.02,
                 "exact.start": "false", "formulas.gust": "(r - 0.5)*(1 - r)*sin(6*theta + 1)",
                 "initial.velocity": "4*gust*x - swirl*sin(theta), 4*gust*y + swirl*cos(theta)",
-                "line cut.from": "0.55, 0.01", "line cut.to": "0.5, 0.84"}
+                "line cut.from": "0.55, 0.01", "line cut.to": "0.5, 0.84",
+                "compressible.form": form}
     lines = []
     for name, ranks in (("plane", 1), ("linked sector", 3)):
         msh_files.run_gmsh(RINGS[name][0], whorl.folder / "ring.msh", "-order", 3)

@@ -147,9 +147,11 @@ def swaying_error(whorl, settings, ranks=1):
     return abs((at - exact + 0.5) % 1 - 0.5).max()
 
 
-def test_the_order_in_time_is_three(whorl):
+@pytest.mark.parametrize("form", ["weak", "entropy"])
+def test_the_order_in_time_is_three(whorl, form):
     """The gas's own error is of order four, and releases fall between its steps."""
-    errors = [swaying_error(whorl, {"flow.model": "compressible", "time.step": step})
+    errors = [swaying_error(whorl, {"flow.model": "compressible", "compressible.form": form,
+                                    "time.step": step})
               for step in (0.012, 0.003)]
     assert errors[0] < 2 * 0.012**3 and errors[1] < errors[0] / 4**2.8
 

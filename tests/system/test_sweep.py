@@ -80,11 +80,13 @@ def test_rest_before_a_late_start_is_not_steady(whorl):
     assert summary["reason"] == "steady" and 2 < summary["time"] < 5
 
 
-@pytest.mark.parametrize("model, tolerance", [("incompressible", 1e-5), ("compressible", 2e-3)])
-def test_a_force_keeps_up_the_bulk_velocity(whorl, model, tolerance):
+@pytest.mark.parametrize("model, form, tolerance", [
+    ("incompressible", "", 1e-5), ("compressible", "", 2e-3), ("compressible", "entropy", 2e-3)])
+def test_a_force_keeps_up_the_bulk_velocity(whorl, model, form, tolerance):
     case = whorl.write("plates.ini", PLATES)
     settings = {"flow.model": model, "flow.bulk_velocity": "0.4, 0", "constants.top": 0,
-                "boundary y_min.velocity": "0, 0", "time.end": 1, "time.steady": ""}
+                "boundary y_min.velocity": "0, 0", "time.end": 1, "time.steady": "",
+                "compressible.form": form}
     whorl("run", case, "--output", "straight", settings=settings)
     history = support.read_history(whorl.folder / "straight")
     assert history["bulk_u"][-1] == pytest.approx(0.4, rel=1e-5)

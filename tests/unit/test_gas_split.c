@@ -168,7 +168,12 @@ static void test_all_else_only_dissipates_entropy(void **unused) {
     const double smooth = rates_of(trial).sum[ENTROPY];
     assert_below(smooth, -1e-3);
     trial.keys = "shocks = true";
-    assert_below(rates_of(trial).sum[ENTROPY], 1.1 * smooth);
+    assert_below(rates_of(trial).sum[ENTROPY], 1.01 * smooth);
+    // Noise in the velocity is mostly vorticity, which the indicator spares.
+    trial.noise[1] = 0;
+    const double blended = rates_of(trial).sum[ENTROPY];
+    trial.keys = "form = entropy";
+    assert_below(blended, 1.1 * rates_of(trial).sum[ENTROPY]);
   }
 }
 

@@ -68,6 +68,7 @@ struct SplitForm {
 enum { MOST_UPCOMING = 24 };
 typedef struct {
   int count, length; // the last of all together
+  int portion;       // that is fetched at a time
   struct {
     const Vec *start, *end;
   } runs[MOST_UPCOMING];

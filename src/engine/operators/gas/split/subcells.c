@@ -43,8 +43,9 @@ void split_prepare_indicator(SplitForm *self) {
     }
 }
 
-// Ducros's sensor for a whole cell: the share of (div u)^2 in its sum with (curl u)^2, or 1 at
-// rest. Vortices that the mesh cannot resolve are as rough as shocks, but need no finite volumes.
+// Ducros's sensor for a whole cell: the share of (div u)^2 in its sum with (curl u)^2, or 1 where
+// both are round-off. Vortices that the mesh cannot resolve are as rough as shocks, but need no
+// finite volumes.
 static Vec compression_share(const SplitForm *self, LocalIndex batch, const Vec *state) {
   const int nodes = self->space->nodes;
   const Metrics metrics = metrics_in(self->metrics, batch);
@@ -69,7 +70,9 @@ static Vec compression_share(const SplitForm *self, LocalIndex batch, const Vec 
         curl[c] += row[(c + 1) % 3] * slope[(c + 2) % 3] - row[(c + 2) % 3] * slope[(c + 1) % 3];
     }
     const Vec weight = self->weights[i] * metric->inverse_determinant;
-    compression += weight * divergence * divergence;
+    const Vec noise =
+        1e-20 * vec_dot(velocity[i], velocity[i]) * vec_dot(metric->rows[0], metric->rows[0]);
+    compression += weight * (divergence * divergence + noise);
     rotation += weight * vec_dot(curl, curl);
   }
   return compression / (compression + rotation);
@@ -98,8 +101,11 @@ Vec split_blend(const SplitForm *self, LocalIndex batch, const Vec *state) {
   for (int lane = 0; lane < LANES; lane++)
     if (excess[lane] > 0.2)
       blend[lane] = 1 / (1 + exp(log(9999) * (1 - excess[lane])));
-  if (vec_any(blend >= LEAST_BLEND))
-    blend = vec_min(blend, vec_all(MOST_BLEND)) * compression_share(self, batch, state);
+  if (vec_any(blend >= LEAST_BLEND)) {
+    // Squared, it still gives a lone shock all, and turbulence that is merely compressible little.
+    const Vec share = compression_share(self, batch, state);
+    blend = vec_min(blend, vec_all(MOST_BLEND)) * share * share;
+  }
   return vec_select(blend < LEAST_BLEND, (Vec){0}, blend);
 }
 

@@ -1,6 +1,8 @@
 // The terms of a split form within a cell.
 #include "engine/operators/gas/split/form.h"
 
+#include <string.h>
+
 KERNEL void viscous_fluxes(bool aligned, bool entropy, const SplitBatch *batch) {
   const SplitForm *form = batch->form;
   const Gas gas = form->op->gas;
@@ -56,7 +58,8 @@ void split_load_nodes(const SplitBatch *batch) {
   }
 }
 
-KERNEL void fetch(Upcoming *upcoming, int length) {
+KERNEL void fetch(Upcoming *upcoming) {
+  const int length = upcoming->portion;
   if (upcoming->count == 0)
     return;
   const Vec *start = upcoming->runs[upcoming->count - 1].start;
@@ -66,47 +69,77 @@ KERNEL void fetch(Upcoming *upcoming, int length) {
   upcoming->count -= start + length >= upcoming->runs[upcoming->count - 1].end;
 }
 
+// The nodes of one line and their sums, each `stride` apart.
+typedef struct {
+  const FluxNode *nodes;
+  Vec (*sums)[COMPONENTS];
+  int stride;
+} FluxLine;
+
 // Each pair of a line's nodes exchanges its flux along the mean of their rows.
+KERNEL void convect_line(bool aligned, int d, bool entropy, const SplitBatch *batch, int start,
+                         FluxLine line, Vec weight, Upcoming *upcoming) {
+  const SplitForm *form = batch->form;
+  const int n = form->space->n, stride = tensor_strides(n, d).normal;
+  const FluxNode *restrict nodes = line.nodes;
+  Vec(*restrict sums)[COMPONENTS] = line.sums;
+  for (int i = 0, a = 0; i < n - 1; i++, a += line.stride) {
+    const Direction row =
+        direction_scaled(split_row(split_metric(batch, start + i * stride), aligned, d), weight);
+    fetch(upcoming);
+    const FluxNode first = nodes[a];
+    Vec sum[COMPONENTS];
+    UNROLL
+    for (int c = 0; c < COMPONENTS; c++)
+      sum[c] = sums[a][c];
+    for (int j = i + 1, b = a + line.stride; j < n; j++, b += line.stride) {
+      const Direction mean = direction_scaled(
+          aligned ? row
+                  : split_add_row(row, weight, split_metric(batch, start + j * stride)->rows[d]),
+          vec_all(form->skew[i][j]));
+      Vec flux[COMPONENTS];
+      if (entropy)
+        entropy_flux(&first, &nodes[b], mean, flux);
+      else
+        kinetic_energy_flux(&first, &nodes[b], mean, flux);
+      UNROLL
+      for (int c = 0; c < COMPONENTS; c++) {
+        sum[c] -= flux[c];
+        sums[b][c] += flux[c];
+      }
+    }
+    UNROLL
+    for (int c = 0; c < COMPONENTS; c++)
+      sums[a][c] = sum[c];
+  }
+}
+
 KERNEL void convect(bool aligned, int d, bool entropy, const SplitBatch *batch, Vec share,
                     Upcoming *upcoming) {
   const SplitForm *form = batch->form;
   const int n = form->space->n, stride = tensor_strides(n, d).normal;
-  const FluxNode *restrict nodes = form->nodes;
-  Vec(*restrict sums)[COMPONENTS] = form->sums;
-  const int portion = upcoming->length / (DIM * face_points(n) * (n - 1)) + 1;
-  for (int line = 0; line < face_points(n); line++) {
-    const Vec weight = share * form->face_weights[line] * (aligned ? 1 : 0.5);
-    for (int i = 0, a = form->starts[d][line]; i < n - 1; i++, a += stride) {
-      const Direction row = direction_scaled(split_row(split_metric(batch, a), aligned, d), weight);
-      fetch(upcoming, portion);
-      const FluxNode first = nodes[a];
-      Vec sum[COMPONENTS];
-      UNROLL
-      for (int c = 0; c < COMPONENTS; c++)
-        sum[c] = sums[a][c];
-      for (int j = i + 1, b = a + stride; j < n; j++, b += stride) {
-        const Direction mean = direction_scaled(
-            aligned ? row : split_add_row(row, weight, split_metric(batch, b)->rows[d]),
-            vec_all(form->skew[i][j]));
-        Vec flux[COMPONENTS];
-        if (entropy)
-          entropy_flux(&first, &nodes[b], mean, flux);
-        else
-          kinetic_energy_flux(&first, &nodes[b], mean, flux);
-        UNROLL
-        for (int c = 0; c < COMPONENTS; c++) {
-          sum[c] -= flux[c];
-          sums[b][c] += flux[c];
-        }
-      }
-      UNROLL
-      for (int c = 0; c < COMPONENTS; c++)
-        sums[a][c] = sum[c];
+  // Many nodes that lie whole pages apart evict each other from the cache, so they are copied.
+  const bool crowded = n >= 8 && stride * sizeof(FluxNode) % 4096 == 0;
+  FluxNode nodes[MAX_NODES];
+  Vec sums[MAX_NODES][COMPONENTS];
+  for (int p = 0; p < face_points(n); p++) {
+    const int start = form->starts[d][p];
+    for (int i = 0; crowded && i < n; i++) {
+      nodes[i] = form->nodes[start + i * stride];
+      memcpy(sums[i], form->sums[start + i * stride], sizeof *sums);
     }
+    convect_line(aligned, d, entropy, batch, start,
+                 crowded ? (FluxLine){nodes, sums, 1}
+                         : (FluxLine){form->nodes + start, form->sums + start, stride},
+                 share * form->face_weights[p] * (aligned ? 1 : 0.5), upcoming);
+    for (int i = 0; crowded && i < n; i++)
+      memcpy(form->sums[start + i * stride], sums[i], sizeof *sums);
   }
 }
 
 void split_convect(const SplitBatch *batch, Vec share, Upcoming *upcoming) {
+  const int n = batch->form->space->n;
+  upcoming->portion = upcoming->length / (DIM * face_points(n) * (n - 1)) + 1;
   for (int d = 0; d < DIM; d++)
     if (batch->form->entropy)
       WITH_DIRECTION(batch, d, convect, true, batch, share, upcoming);
