@@ -13,6 +13,41 @@ static bool settle_form(Case *setup, Error *error) {
                     "the weak form cannot capture shocks; set compressible.form = entropy");
 }
 
+static bool check_tolerance(const Case *setup, Error *error) {
+  const CaseCompressible *gas = &setup->compressible;
+  const char *reason = NULL;
+  if (!setup->time.adaptive || setup->time.step > 0)
+    reason = "it chooses each step, so it needs time.adaptive = true and no time.step";
+  else if (gas->shocks)
+    reason = "a captured shock has no small error, and needs the step of compressible.courant";
+  else if (gas->precision == GAS_MIXED && gas->tolerance < 1e-6)
+    reason = "the round-off of mixed precision would drown an error below 1e-6";
+  return gas->tolerance == 0 || !reason ||
+         case_error(setup->document, "compressible", "tolerance", error, "%s", reason);
+}
+
+static bool suits_single_precision(double scale) {
+  return scale >= 1e-8 && scale <= 1e8;
+}
+
+// Round-off in the pressure, over the dynamic one, grows like 1 / Mach^2.
+static bool check_precision(const Case *setup, Error *error) {
+  const CaseCompressible *gas = &setup->compressible;
+  const char *reason = NULL;
+  if (gas->form != GAS_WEAK)
+    reason = "only the weak form has it, and no split form or captured shock";
+  else if (gas->absolute && gas->temperature == 0)
+    reason = "its round-off depends on the Mach number, so give compressible.temperature";
+  else if (gas->mach < 0.02)
+    reason = "below Mach 0.02 its round-off would exceed a thousandth of the dynamic pressure";
+  else if (!suits_single_precision(setup->flow.density) ||
+           !suits_single_precision(setup->flow.max_velocity / gas->mach))
+    reason = "its range needs units in which density and speed of sound lie between 1e-8 and 1e8";
+  return gas->precision == GAS_DOUBLE || !reason ||
+         case_error(setup->document, "compressible", "precision", error,
+                    "mixed precision cannot be had: %s", reason);
+}
+
 // With absolute pressures, zero is no default.
 static bool check_pressure(const Case *setup, const char *section, const Expression *pressure,
                            Error *error) {
@@ -87,5 +122,6 @@ bool settle_gas(Case *setup, Error *error) {
     if (!check_supersonic(setup, &setup->boundaries[i], error))
       return false;
   return setup->flow.model != MODEL_COMPRESSIBLE ||
-         (settle_form(setup, error) && (!gas->absolute || check_absolute(setup, error)));
+         (settle_form(setup, error) && check_tolerance(setup, error) &&
+          check_precision(setup, error) && (!gas->absolute || check_absolute(setup, error)));
 }

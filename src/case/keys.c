@@ -18,6 +18,7 @@ const char *const case_scheme_words[] = {"rkc73",   "rkc84",   "rkf84",   "kcl43
 const char *const case_flux_words[] = {"lax_friedrichs", "roe", "hllc", NULL};
 static const char *const form_words[] = {"weak", "kinetic_energy", "entropy", NULL};
 static const char *const law_words[] = {"constant", "sutherland", NULL};
+static const char *const precision_words[] = {"double", "mixed", NULL};
 static const char *const penalty_words[] = {"projection", "final", NULL};
 static const char *const display_words[] = {"auto", "none", NULL};
 static const char *const backend_words[] = {"auto", "linked", "process", NULL};
@@ -34,6 +35,7 @@ static const KeyRange from_zero = {0, INFINITY, false};
 static const KeyRange from_one = {1, INFINITY, false};
 static const KeyRange above_one = {1, INFINITY, true};
 static const KeyRange fraction = {0, 1, true};
+static const KeyRange step_errors = {1e-12, 1e-2, false};
 static const KeyRange degrees = {1, MAX_DEGREE, false};
 static const KeyRange cell_counts = {1, 1000000, false};
 static const KeyRange gradings = {0.001, 1000, false};
@@ -191,6 +193,12 @@ static const Key compressible_keys[] = {
    "Courant number; auto is the scheme's own, 0.5 for rkc73.", &positive},
   {MEMBER(CaseCompressible, diffusion), KEY_NUMBER, 1, "auto",
    "Diffusion number; auto is the scheme's own, 0.02 for rkc73.", &positive},
+  {MEMBER(CaseCompressible, tolerance), KEY_NUMBER, 1, NULL,
+   "Chooses each step so that its estimated error, relative to the state, is about this.",
+   &step_errors},
+  {MEMBER(CaseCompressible, precision), KEY_WORD, 1, "double",
+   "With mixed, the weak form's fluxes are computed in single precision.",
+   .words = precision_words},
   {MEMBER(CaseCompressible, source), KEY_FIELD, 5, NULL,
    "Sources of mass, the three momenta and energy, per volume.", .depth = DEPTH_ZERO},
   {0}};

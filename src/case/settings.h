@@ -18,6 +18,7 @@ typedef enum { MODEL_INCOMPRESSIBLE, MODEL_COMPRESSIBLE } Model;
 typedef enum { QUADRATURE_STANDARD, QUADRATURE_THREE_HALVES, QUADRATURE_DOUBLE } QuadratureKind;
 typedef enum { GAS_WEAK, GAS_KINETIC_ENERGY, GAS_ENTROPY } GasForm;
 typedef enum { VISCOSITY_CONSTANT, VISCOSITY_SUTHERLAND } ViscosityLaw;
+typedef enum { GAS_DOUBLE, GAS_MIXED } GasPrecision;
 typedef enum { PENALTY_PROJECTION, PENALTY_FINAL } PenaltyKind;
 typedef enum { DISPLAY_AUTO, DISPLAY_NONE } DisplayKind;
 typedef enum { BACKEND_AUTO, BACKEND_LINKED, BACKEND_PROCESS } BackendKind;
@@ -146,6 +147,8 @@ typedef struct {
   double sutherland;
   double temperature; // 0 unless given
   bool absolute;
+  double tolerance; // 0 unless given
+  GasPrecision precision;
 } CaseCompressible;
 
 typedef struct {

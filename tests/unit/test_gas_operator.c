@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "comparison.h"
-#include "engine/operators/gas/operator.h"
+#include "engine/operators/gas/weak.h"
 #include "plain_gas.h"
 #include "unit.h"
 
@@ -73,7 +73,7 @@ static void compare_with(Trial trial, bool packed, const char *flux) {
   GasOperator *op = operator_create(&model, space, &error);
   assert_no_error(&error);
   op->terms = trial.terms;
-  op->records.packed = packed;
+  op->weak->packed = packed;
 
   double *rough = rough_state((size_t)whole->cell_count, space->n);
   Vec *state = comparison_field(space, COMPONENTS, rough, 1);

@@ -70,9 +70,9 @@ static void test_roe_and_hllc_are_upwind_in_supersonic_flow(void **unused) {
   uint64_t seed = 2;
   for (int i = 0; i < TRIALS; i++) {
     const GasState a = random_state(&seed, 5), b = random_state(&seed, 5);
-    assert_below(distance(roe_flux, a, b, a), 1e-12);
+    assert_below(distance(roe_flux_double, a, b, a), 1e-12);
     const GasState c = random_state(&seed, 6), d = random_state(&seed, 6);
-    assert_below(distance(hllc_flux, c, d, c), 1e-12);
+    assert_below(distance(hllc_flux_double, c, d, c), 1e-12);
   }
 }
 
@@ -80,8 +80,8 @@ static void test_roe_and_hllc_are_exact_for_a_contact(void **unused) {
   (void)unused;
   for (int i = -1; i <= 1; i++) {
     const GasState a = state_of(1, 0.3 * i, 0.1, 2), b = state_of(7, 0.3 * i, -0.2, 2);
-    assert_below(distance(roe_flux, a, b, i > 0 ? a : b), 1e-13);
-    assert_below(distance(hllc_flux, a, b, i > 0 ? a : b), 1e-13);
+    assert_below(distance(roe_flux_double, a, b, i > 0 ? a : b), 1e-13);
+    assert_below(distance(hllc_flux_double, a, b, i > 0 ? a : b), 1e-13);
   }
 }
 
@@ -91,8 +91,8 @@ static void test_roe_lets_no_expansion_shock_stand(void **unused) {
   (void)unused;
   const double speed = 2 * sqrt(air.gamma);
   const GasState fast = state_of(1, speed, 0, 1), slow = state_of(8.0 / 3, speed * 3 / 8, 0, 4.5);
-  assert_below(distance(roe_flux, fast, fast, slow), 1e-13);
-  assert_above(distance(roe_flux, slow, fast, slow), 0.1);
+  assert_below(distance(roe_flux_double, fast, fast, slow), 1e-13);
+  assert_above(distance(roe_flux_double, slow, fast, slow), 0.1);
 }
 
 int main(int argc, char **argv) {

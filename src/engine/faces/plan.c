@@ -86,6 +86,12 @@ static void build_gather(PlanBuilder *builder, const Origin *origins, LaneGather
     gather->pick[word] = (uint8_t)(origin->lane * words_per_lane + word % words_per_lane);
   }
   builder->source_count += gather->source_count;
+  uint32_t wanted[2] = {0, 0};
+  for (int word = 0; word < WORDS; word++)
+    wanted[gather->source_of[word] > 0] |= 1U << gather->pick[word];
+  gather->second = (uint16_t)wanted[1];
+  gather->blends = gather->source_count <= 2 && (SIMD_BYTES == 64 || !(wanted[0] & wanted[1])) &&
+                   !sources[0].orientation && !sources[gather->source_count - 1].orientation;
 }
 
 // Fills the peers, and notes where each remote neighbour's trace will arrive.

@@ -26,6 +26,10 @@ typedef struct {
   uint8_t pick[WORDS];      // for each word of the result, the word of its source
   uint8_t source_of[WORDS]; // and which of the sources that is
   int32_t first_source, source_count;
+  // Whether one or two sources with the reader's orientation can be blended before they are picked
+  // from, as no word is wanted from both; and the words of the blend that are the second's.
+  bool blends;
+  uint16_t second;
 } LaneGather;
 
 typedef enum {

@@ -56,13 +56,32 @@ KERNEL void gather_pair(const Traces *traces, const Source *first, const Source 
     }
 }
 
-static void run_gather(const Traces *traces, const LaneGather *gather, void *out) {
+static __attribute__((noinline)) void gather_any(const Traces *traces, const LaneGather *gather,
+                                                 void *out) {
   const Words pick = words_of(gather->pick);
   const Source *sources = traces->plan->sources + gather->first_source;
   const int last = gather->source_count - 1;
   gather_pair(traces, sources, sources + (last > 0), true, pick, out);
   for (int s = 2; s <= last; s += 2)
     gather_pair(traces, sources + s, sources + s + (last > s), false, pick, out);
+}
+
+static void run_gather(const Traces *traces, const LaneGather *gather, void *record) {
+  if (!gather->blends) {
+    gather_any(traces, gather, record);
+    return;
+  }
+  const Source *sources = traces->plan->sources + gather->first_source;
+  __builtin_prefetch(gather + 2 * SIDES);
+  __builtin_prefetch(sources + 4 * SIDES);
+  const Words *first = traces_record(traces, sources->slot);
+  const Words *second = traces_record(traces, sources[gather->source_count - 1].slot);
+  const WordChoice choice = words_choice_of(gather);
+  const int length = traces->fields * face_points(traces->points);
+  Words *restrict out = record;
+#pragma GCC unroll 4
+  for (int i = 0; i < length; i++)
+    out[i] = words_choose(first[i], second[i], choice);
 }
 
 void traces_gather(const Traces *traces, LocalIndex batch, int face, void *record) {

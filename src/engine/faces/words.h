@@ -15,6 +15,8 @@ typedef Words WordMask;
 KERNEL Words words_of(const uint8_t bytes[WORDS]) {
 #if SIMD_BYTES == 64
   return (Words)_mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)bytes));
+#elif SIMD_BYTES == 32
+  return (Words)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)bytes));
 #else
   Words words;
   for (int word = 0; word < WORDS; word++)
@@ -26,6 +28,8 @@ KERNEL Words words_of(const uint8_t bytes[WORDS]) {
 KERNEL WordMask words_mask_of(const Source *source) {
 #if SIMD_BYTES == 64
   return source->words;
+#elif SIMD_BYTES == 32
+  return ((Words){1, 2, 4, 8, 16, 32, 64, 128} & source->words) != 0;
 #else
   Words mask;
   for (int word = 0; word < WORDS; word++)
@@ -53,13 +57,29 @@ KERNEL Words words_merge(Words into, WordMask mask, Words from, Words pick) {
 #endif
 }
 
-// Picks from two vectors at once. A pick of WORDS or more is of the second.
-KERNEL Words words_pick_either(Words first, Words second, Words pick) {
+// How a gather picks from two vectors at once.
+typedef struct {
+  Words pick;
+  Words second; // set in the words that are picked from the second vector, unless pick says that
+} WordChoice;
+
+// For a gather that `blends`.
+KERNEL WordChoice words_choice_of(const LaneGather *gather) {
 #if SIMD_BYTES == 64
-  return (Words)_mm512_permutex2var_epi32((__m512i)first, (__m512i)pick, (__m512i)second);
+  return (WordChoice){.pick = words_of(gather->pick) + WORDS * words_of(gather->source_of)};
 #else
-  const Words within = pick & (WORDS - 1);
-  return words_merge(words_pick(first, within), pick >= WORDS, second, within);
+  return (WordChoice){words_of(gather->pick), words_mask_of(&(Source){.words = gather->second})};
+#endif
+}
+
+KERNEL Words words_choose(Words first, Words second, WordChoice choice) {
+#if SIMD_BYTES == 64
+  return (Words)_mm512_permutex2var_epi32((__m512i)first, (__m512i)choice.pick, (__m512i)second);
+#elif SIMD_BYTES == 32
+  return words_pick((Words)_mm256_blendv_ps((__m256)first, (__m256)second, (__m256)choice.second),
+                    choice.pick);
+#else
+  return words_pick((choice.second & second) | (~choice.second & first), choice.pick);
 #endif
 }
 

@@ -43,6 +43,13 @@ void matrix_split(const Matrix *matrix, Split *split) {
       split->odd[entry] = (left - right) / 2;
       split->even_single[entry] = (float)split->even[entry];
       split->odd_single[entry] = (float)split->odd[entry];
+#if SIMD_BYTES < 64
+      for (int odd = 0; odd < 2 && entry < WIDE_ENTRIES; odd++) {
+        const double value = odd ? split->odd[entry] : split->even[entry];
+        split->wide[2 * entry + odd] = vec_all(value);
+        split->wide_single[2 * entry + odd] = (float)value - (VecSingle){0};
+      }
+#endif
     }
 }
 

@@ -3,6 +3,7 @@
 #define WHORL_ENGINE_KERNELS_MATRIX_H
 
 #include "base/quadrature.h"
+#include "engine/kernels/simd.h"
 
 typedef struct {
   int rows, columns;
@@ -23,10 +24,16 @@ typedef enum { EVEN = 1, ODD = -1 } Parity;
 
 // Such a matrix, split into what acts on the even and on the odd part of its input, which halves
 // the multiplications. Both parts have (rows+1)/2 rows of (columns+1)/2 entries.
-enum { HALF_ENTRIES = MAX_POINTS * MAX_POINTS / 4 };
+enum { HALF_ENTRIES = MAX_POINTS * MAX_POINTS / 4, WIDE_ENTRIES = SIMD_BYTES == 64 ? 0 : 32 };
 typedef struct {
   double even[HALF_ENTRIES], odd[HALF_ENTRIES];
   float even_single[HALF_ENTRIES], odd_single[HALF_ENTRIES];
+#if SIMD_BYTES < 64
+  // The first entries in all lanes, of the even and the odd part in turn. Only AVX-512 can spread
+  // a number over the lanes within the instruction that multiplies by it.
+  Vec wide[2 * WIDE_ENTRIES];
+  VecSingle wide_single[2 * WIDE_ENTRIES];
+#endif
 } Split;
 
 void matrix_split(const Matrix *matrix, Split *split);

@@ -37,9 +37,17 @@ KERNEL int tensor_part_size(Sweep m) {
 }
 
 KERNEL Pack tensor_entry(HeldSweep held, bool odd, int entry) {
-  const int index = odd * tensor_part_size(held.m) + entry;
+  const int size = tensor_part_size(held.m), index = odd * size + entry;
   if (held.count > 0 && index < held.count)
     return held.entries[index];
+#if SIMD_BYTES < 64
+  if (__builtin_constant_p(size) && size <= WIDE_ENTRIES)
+#ifdef WHORL_SINGLE
+    return held.m.split->wide_single[2 * entry + odd];
+#else
+    return held.m.split->wide[2 * entry + odd];
+#endif
+#endif
 #ifdef WHORL_SINGLE
   return (odd ? held.m.split->odd_single : held.m.split->even_single)[entry] - (Pack){0};
 #else

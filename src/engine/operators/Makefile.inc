@@ -2,6 +2,7 @@ libwhorl_a_SOURCES += \
   src/engine/operators/advection.c src/engine/operators/advection.h \
   src/engine/operators/advection_kernel.c \
   src/engine/operators/backflow.c src/engine/operators/backflow.h \
+  src/engine/operators/gas/anchors.c src/engine/operators/gas/anchors.h \
   src/engine/operators/gas/fluxes.c src/engine/operators/gas/fluxes.h \
   src/engine/operators/gas/frames.c src/engine/operators/gas/frames.h \
   src/engine/operators/gas/ghosts.c src/engine/operators/gas/ghosts.h \
@@ -20,6 +21,7 @@ libwhorl_a_SOURCES += \
   src/engine/operators/gas/split/subcells.c \
   src/engine/operators/gas/split/volume.c \
   src/engine/operators/gas/sweeps.c src/engine/operators/gas/sweeps.h \
+  src/engine/operators/gas/weak.c src/engine/operators/gas/weak.h \
   src/engine/operators/incompressible/convection.c \
   src/engine/operators/incompressible/convection.h \
   src/engine/operators/incompressible/convection_ghosts.c \
@@ -43,8 +45,13 @@ libwhorl_a_SOURCES += \
 
 variants += \
   src/engine/operators/advection_kernel.any.c \
+  src/engine/operators/gas/fluxes.single.c \
+  src/engine/operators/gas/records.single.c \
   src/engine/operators/gas/split/kernels.any.c \
   src/engine/operators/gas/sweeps.any.c \
+  src/engine/operators/gas/sweeps.single.any.c \
+  src/engine/operators/gas/sweeps.single.c \
+  src/engine/operators/gas/weak.single.c \
   src/engine/operators/incompressible/convection_kernel.any.c \
   src/engine/operators/incompressible/coupling_kernel.any.c \
   src/engine/operators/incompressible/penalty_kernel.any.c \

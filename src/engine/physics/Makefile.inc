@@ -8,3 +8,5 @@ libwhorl_a_SOURCES += \
   src/engine/physics/split_diffusion.h \
   src/engine/physics/sutherland.h \
   src/engine/physics/two_point.h
+
+variants += src/engine/physics/hllc.single.c src/engine/physics/roe.single.c

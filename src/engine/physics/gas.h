@@ -26,82 +26,86 @@ typedef struct {
 enum { ANY_AXIS = 3 };
 typedef struct {
   int axis;
-  Vec v[3];
+  Pack v[3];
 } Direction;
 
-KERNEL Direction direction_scaled(Direction d, Vec factor) {
+KERNEL Direction direction_scaled(Direction d, Pack factor) {
   return (Direction){d.axis, {factor * d.v[0], factor * d.v[1], factor * d.v[2]}};
 }
 
-KERNEL Vec direction_dot(Direction d, const Vec a[3]) {
-  return d.axis == ANY_AXIS ? vec_dot(d.v, a) : d.v[d.axis] * a[d.axis];
+KERNEL Pack direction_dot(Direction d, const Pack a[3]) {
+  return d.axis == ANY_AXIS ? pack_dot(d.v, a) : d.v[d.axis] * a[d.axis];
 }
 
 // factor * d[i]
-KERNEL Vec direction_times(Direction d, int i, Vec factor) {
+KERNEL Pack direction_times(Direction d, int i, Pack factor) {
   return d.axis == ANY_AXIS || d.axis == i ? factor * d.v[i] : NOTHING;
 }
 
-KERNEL Vec direction_length(Direction d) {
-  return d.axis == ANY_AXIS ? vec_sqrt(vec_dot(d.v, d.v)) : vec_abs(d.v[d.axis]);
+KERNEL Pack direction_length(Direction d) {
+  return d.axis == ANY_AXIS ? pack_sqrt(pack_dot(d.v, d.v)) : pack_abs(d.v[d.axis]);
 }
 
 typedef struct {
-  Vec density, momentum[3], energy;
-  Vec volume; // 1 / density
-  Vec velocity[3];
-  Vec pressure;
+  Pack density, momentum[3], energy;
+  Pack volume; // 1 / density
+  Pack velocity[3];
+  Pack pressure;
 } GasState;
 
-// From conserved variables that lie `stride` apart.
-KERNEL GasState gas_state_at(const Gas *gas, const Vec *conserved, int stride) {
+// From conserved variables that lie `stride` apart, and one over their density.
+KERNEL GasState gas_state_with(const Gas *gas, const Pack *conserved, int stride, Pack volume) {
   GasState s = {.density = conserved[DENSITY * stride], .energy = conserved[ENERGY * stride]};
-  s.volume = 1 / s.density;
+  s.volume = volume;
   UNROLL
   for (int i = 0; i < 3; i++) {
     s.momentum[i] = conserved[(MOMENTUM + i) * stride];
     s.velocity[i] = s.momentum[i] * s.volume;
   }
-  s.pressure = (gas->gamma - 1) * (s.energy - 0.5 * vec_dot(s.momentum, s.velocity));
+  s.pressure = (Real)(gas->gamma - 1) * (s.energy - 0.5 * pack_dot(s.momentum, s.velocity));
   return s;
 }
 
-KERNEL GasState gas_state(const Gas *gas, const Vec conserved[COMPONENTS]) {
+KERNEL GasState gas_state_at(const Gas *gas, const Pack *conserved, int stride) {
+  return gas_state_with(gas, conserved, stride, 1 / conserved[DENSITY * stride]);
+}
+
+KERNEL GasState gas_state(const Gas *gas, const Pack conserved[COMPONENTS]) {
   return gas_state_at(gas, conserved, 1);
 }
 
-KERNEL Vec gas_conserved(const GasState *s, int component) {
+KERNEL Pack gas_conserved(const GasState *s, int component) {
   return component == DENSITY  ? s->density
          : component == ENERGY ? s->energy
                                : s->momentum[component - MOMENTUM];
 }
 
 // It stays finite where the pressure does not stay positive.
-KERNEL Vec gas_sound_speed(const Gas *gas, const GasState *s) {
-  return vec_sqrt(vec_abs(gas->gamma * s->pressure * s->volume));
+KERNEL Pack gas_sound_speed(const Gas *gas, const GasState *s) {
+  return pack_sqrt(pack_abs((Real)gas->gamma * s->pressure * s->volume));
 }
 
 // |u| + c
-KERNEL Vec gas_wave_speed(const Gas *gas, const GasState *s) {
-  return vec_sqrt(vec_dot(s->velocity, s->velocity)) + gas_sound_speed(gas, s);
+KERNEL Pack gas_wave_speed(const Gas *gas, const GasState *s) {
+  return pack_sqrt(pack_dot(s->velocity, s->velocity)) + gas_sound_speed(gas, s);
 }
 
-KERNEL Vec gas_internal_energy(const Gas *gas, const GasState *s) {
-  return s->pressure * s->volume * (1 / (gas->gamma - 1));
+KERNEL Pack gas_internal_energy(const Gas *gas, const GasState *s) {
+  return s->pressure * s->volume * (Real)(1 / (gas->gamma - 1));
 }
 
 // The dynamic viscosity, given the internal energy per mass.
-KERNEL Vec gas_viscosity(const Gas *gas, Vec internal) {
+KERNEL Pack gas_viscosity(const Gas *gas, Pack internal) {
   if (__builtin_expect(gas->sutherland == 0, 1))
-    return vec_all(gas->viscosity);
+    return pack_all(gas->viscosity);
   const double scale = (gas->gamma - 1) / (gas->gas_constant * gas->reference_temperature);
-  return gas->viscosity * sutherland_factor(gas->sutherland, scale * internal);
+  return (Real)gas->viscosity * sutherland_factor((Real)gas->sutherland, (Real)scale * internal);
 }
 
 // The kinematic viscosity over the reference one, which must not be zero.
-KERNEL Vec gas_thinness(const Gas *gas, const GasState *s) {
-  return gas_viscosity(gas, gas_internal_energy(gas, s)) * vec_abs(s->volume) *
-         (gas->reference_density / gas->viscosity);
+KERNEL Pack gas_thinness(const Gas *gas, const GasState *s) {
+  return gas_viscosity(gas, gas_internal_energy(gas, s)) * pack_abs(s->volume) *
+         (Real)(gas->reference_density / gas->viscosity);
 }
 
 // The quantities that diffuse: velocity, then internal energy per mass.
@@ -109,7 +113,7 @@ enum { HEAT = 3, DIFFUSING = 4 };
 
 // The chain rule: their changes, times the density, for changes of the conserved variables that lie
 // `stride` apart.
-KERNEL void gas_chain_rule(const GasState *s, const Vec *change, int stride, Vec out[DIFFUSING]) {
+KERNEL void gas_chain_rule(const GasState *s, const Pack *change, int stride, Pack out[DIFFUSING]) {
   out[HEAT] = change[ENERGY * stride] - s->energy * s->volume * change[DENSITY];
   UNROLL
   for (int i = 0; i < 3; i++) {
@@ -119,8 +123,8 @@ KERNEL void gas_chain_rule(const GasState *s, const Vec *change, int stride, Vec
 }
 
 // F_c . d
-KERNEL void gas_convective_flux(const GasState *s, Direction d, Vec flux[COMPONENTS]) {
-  const Vec speed = direction_dot(d, s->velocity);
+KERNEL void gas_convective_flux(const GasState *s, Direction d, Pack flux[COMPONENTS]) {
+  const Pack speed = direction_dot(d, s->velocity);
   flux[DENSITY] = direction_dot(d, s->momentum);
   UNROLL
   for (int i = 0; i < 3; i++)
@@ -129,12 +133,12 @@ KERNEL void gas_convective_flux(const GasState *s, Direction d, Vec flux[COMPONE
 }
 
 // The source (0, f, f . u) of a force per volume.
-KERNEL void gas_force_source(const GasState *s, const Vec force[3], Vec source[COMPONENTS]) {
+KERNEL void gas_force_source(const GasState *s, const Pack force[3], Pack source[COMPONENTS]) {
   source[DENSITY] = NOTHING;
   UNROLL
   for (int i = 0; i < 3; i++)
     source[MOMENTUM + i] = force[i];
-  source[ENERGY] = vec_dot(force, s->momentum) / s->density;
+  source[ENERGY] = pack_dot(force, s->momentum) / s->density;
 }
 
 #endif

@@ -3,42 +3,43 @@
 #include "engine/physics/numerical_flux.h"
 
 // Harten's entropy fix: |speed|, rounded off below `least` so that no expansion shock can stand.
-KERNEL Vec rounded_abs(Vec speed, Vec least) {
-  return vec_select(vec_abs(speed) < least, (speed * speed + least * least) / (2 * least),
-                    vec_abs(speed));
+KERNEL Pack rounded_abs(Pack speed, Pack least) {
+  return pack_select(pack_abs(speed) < least, (speed * speed + least * least) / (2 * least),
+                     pack_abs(speed));
 }
 
-void roe_flux(const Gas *gas, const GasState *left, const GasState *right, const Vec normal[3],
-              Vec flux[COMPONENTS]) {
+void PRECISE(roe_flux)(const Gas *gas, const GasState *left, const GasState *right,
+                       const Pack normal[3], Pack flux[COMPONENTS]) {
   // The average weighs each side by the root of its density.
-  const Vec density = vec_sqrt(left->density * right->density);
-  const Vec share = left->density / (left->density + density);
-  const Vec enthalpy = share * (left->energy + left->pressure) * left->volume +
-                       (1 - share) * (right->energy + right->pressure) * right->volume;
-  Vec u[3], du[3];
+  const Pack density = pack_sqrt(left->density * right->density);
+  const Pack share = left->density / (left->density + density);
+  const Pack enthalpy = share * (left->energy + left->pressure) * left->volume +
+                        (1 - share) * (right->energy + right->pressure) * right->volume;
+  Pack u[3], du[3];
   UNROLL
   for (int i = 0; i < 3; i++) {
     u[i] = share * left->velocity[i] + (1 - share) * right->velocity[i];
     du[i] = right->velocity[i] - left->velocity[i];
   }
-  const Vec kinetic = vec_dot(u, u) / 2, c = vec_sqrt((gas->gamma - 1) * (enthalpy - kinetic));
-  const Vec un = vec_dot(u, normal), dun = vec_dot(du, normal);
+  const Pack kinetic = pack_dot(u, u) / 2,
+             c = pack_sqrt((Real)(gas->gamma - 1) * (enthalpy - kinetic));
+  const Pack un = pack_dot(u, normal), dun = pack_dot(du, normal);
 
   // |speed| strength, for sound against and along the normal, for entropy and for shear.
-  const Vec compression = (right->pressure - left->pressure) / (c * c);
-  const Vec against = rounded_abs(un - c, 0.1 * c) * (compression - density * dun / c) / 2;
-  const Vec along = rounded_abs(un + c, 0.1 * c) * (compression + density * dun / c) / 2;
-  const Vec entropy = vec_abs(un) * (right->density - left->density - compression);
-  const Vec shear = vec_abs(un) * density;
+  const Pack compression = (right->pressure - left->pressure) / (c * c);
+  const Pack against = rounded_abs(un - c, (Real)0.1 * c) * (compression - density * dun / c) / 2;
+  const Pack along = rounded_abs(un + c, (Real)0.1 * c) * (compression + density * dun / c) / 2;
+  const Pack entropy = pack_abs(un) * (right->density - left->density - compression);
+  const Pack shear = pack_abs(un) * density;
 
-  Vec waves[COMPONENTS], from_left[COMPONENTS], from_right[COMPONENTS];
+  Pack waves[COMPONENTS], from_left[COMPONENTS], from_right[COMPONENTS];
   waves[DENSITY] = against + along + entropy;
   UNROLL
   for (int i = 0; i < 3; i++)
     waves[MOMENTUM + i] = waves[DENSITY] * u[i] + (along - against) * c * normal[i] +
                           shear * (du[i] - dun * normal[i]);
   waves[ENERGY] = (against + along) * enthalpy + (along - against) * c * un + entropy * kinetic +
-                  shear * (vec_dot(u, du) - un * dun);
+                  shear * (pack_dot(u, du) - un * dun);
 
   const Direction n = {ANY_AXIS, {normal[0], normal[1], normal[2]}};
   gas_convective_flux(left, n, from_left);

@@ -6,8 +6,14 @@
 #include "engine/models/compressible/initial.h"
 #include "engine/operators/gas/split/split.h"
 
-// A step that fails where shocks are captured is repeated in up to this many parts.
+// With shocks or a tolerance, a step that fails is repeated in up to this many parts.
 enum { MOST_PARTS = 64 };
+
+// A step fails if its error exceeds the tolerance by this factor.
+static const double MOST_ERROR = 10;
+
+// A step may exceed the Courant number's by this factor, however steady the flow.
+static const double MOST_GAIN = 8;
 
 // The nodes of a split form allow longer steps than the weak one's, but its limit falls like 1 /
 // k^2. Shocks need that margin.
@@ -36,6 +42,9 @@ static void update_batch(void *context, LocalIndex batch, const Vec *slope) {
   for (int r = 0; r < model->scheme.register_count; r++)
     fields.registers[r] = model->registers[r] + batch_start(space, batch);
   stage_apply(run->stage, run->step, slope, &fields);
+  if (run->health && model->setup.compressible.tolerance > 0)
+    health_add_error(run->health, space->nodes, fields.state,
+                     fields.registers[model->scheme.register_count - 1]);
   if (model->solver.shocks)
     run->sound &= split_limit(model->op->split, batch, fields.state);
   if (run->health && model->solver.split)
@@ -91,23 +100,49 @@ static bool take_step(Compressible *model, double time, double step) {
   return agree_on_health(model, health);
 }
 
-// The limiter needs positive means. Steps that are short enough give those, with the flux of Lax
-// and Friedrichs.
+static bool too_inexact(const Compressible *model) {
+  return model->health.error > MOST_ERROR * model->setup.compressible.tolerance;
+}
+
+// Gustafsson's proportional and integral control, which stays calm where stability limits the step.
+// After a repeated step, the next is about as long as its parts were.
+static void choose_next_step(Compressible *model, double step, int parts) {
+  const double error = fmax(model->health.error / model->setup.compressible.tolerance, 1e-4);
+  const double before = model->control[0] > 0 && parts == 1 ? model->control[1] : error;
+  const double factor = pow(pow(error, -0.6) * pow(before, 0.3), 1.0 / model->scheme.order);
+  model->control[0] = step / parts * (parts == 1 ? factor : fmin(factor, 1.2));
+  model->control[1] = error;
+}
+
+// Short steps meet a tolerance. They also give the positive means that the limiter needs, with the
+// flux of Lax and Friedrichs.
 static bool take_guarded_step(Compressible *model, double time, double step) {
   const Space *space = model->solver.space;
   const size_t bytes = batch_start(space, space->batch_count) * sizeof(Vec);
   NumericalFlux *const flux = model->op->flux;
   memcpy(model->backup, model->state, bytes);
-  bool sound = take_step(model, time, step);
-  for (int parts = 2; !sound && parts <= MOST_PARTS; parts *= 2) {
+  bool sound = take_step(model, time, step) && !too_inexact(model);
+  int parts = 1;
+  while (!sound && parts < MOST_PARTS) {
+    parts *= 2;
     memcpy(model->state, model->backup, bytes);
-    model->op->flux = NULL;
+    model->op->flux = model->solver.shocks ? NULL : flux;
     sound = true;
+    // Where the data jump, the shortest parts must do.
     for (int part = 0; sound && part < parts; part++)
-      sound = take_step(model, time + part * step / parts, step / parts);
+      sound = take_step(model, time + part * step / parts, step / parts) &&
+              (parts == MOST_PARTS || !too_inexact(model));
   }
   model->op->flux = flux;
+  if (model->setup.compressible.tolerance > 0)
+    choose_next_step(model, step, parts);
   return sound;
+}
+
+static const char *step_key(const ModelSettings *setup) {
+  if (setup->compressible.tolerance > 0)
+    return "lower compressible.tolerance";
+  return setup->fixed_step ? "smaller time.step" : "lower compressible.courant";
 }
 
 static const char *remedy(const Solver *solver) {
@@ -124,13 +159,12 @@ static bool advance(Solver *solver, double time, double step, Error *error) {
     return false;
   equilibrium_update(model->equilibrium, solver);
   bulk_begin_step(&model->bulk, solver, 1, (double[]){1}, step / solver->density);
-  const bool sound = (solver->shocks ? take_guarded_step : take_step)(model, time, step);
+  const bool sound = (model->backup ? take_guarded_step : take_step)(model, time, step);
   bulk_end_step(&model->bulk, solver);
   if (sound)
     return true;
   char *fault = describe_fault(model);
-  error_record(error, STATUS_DIVERGED, "%s; try a %s%s", fault,
-               model->setup.fixed_step ? "smaller time.step" : "lower compressible.courant",
+  error_record(error, STATUS_DIVERGED, "%s; try a %s%s", fault, step_key(&model->setup),
                remedy(solver));
   free(fault);
   return false;
@@ -157,7 +191,9 @@ static double local_step(Solver *solver) {
   const double viscous = viscous_rate(model, model->op->frames.reach_squared) *
                          (model->op->gas.thins ? model->health.thinness : 1);
   // Both damp the same modes, so where they are alike in size neither limit holds alone.
-  return step_for(model, fmax(fmax(convective, viscous), 0.9 * (convective + viscous)));
+  const double step =
+      step_for(model, fmax(fmax(convective, viscous), 0.9 * (convective + viscous)));
+  return model->control[0] > 0 ? fmin(model->control[0], MOST_GAIN * step) : step;
 }
 
 static double global_step(const Solver *solver) {
@@ -169,11 +205,13 @@ static double global_step(const Solver *solver) {
 }
 
 static void expose_state(Solver *solver, SolverState *out) {
+  Compressible *model = (Compressible *)solver;
   out->field_count = 1;
   out->number_count = 0;
-  out->fields[0] = (StateField){"conserved", COMPONENTS, solver->space->n,
-                                ((Compressible *)solver)->state, DIM == 2};
-  bulk_state(&((Compressible *)solver)->bulk, solver, out);
+  out->fields[0] = (StateField){"conserved", COMPONENTS, solver->space->n, model->state, DIM == 2};
+  if (model->setup.compressible.tolerance > 0)
+    out->numbers[out->number_count++] = (StateNumbers){"step_control", 2, model->control};
+  bulk_state(&model->bulk, solver, out);
 }
 
 static void resume(Solver *solver, double time) {
@@ -241,12 +279,15 @@ Solver *compressible_create(const ModelSettings *setup, const Space *space, Erro
     model->scheme.courant = setup->compressible.courant;
   if (setup->compressible.diffusion > 0)
     model->scheme.diffusion = setup->compressible.diffusion;
+  const bool one_register = model->scheme.register_count == 1;
+  if (setup->compressible.tolerance > 0)
+    scheme_embed(&model->scheme);
   model->state = space_new_field(space, (size_t)COMPONENTS * space->nodes);
   for (int r = 0; r < model->scheme.register_count; r++)
     model->registers[r] = space_new_field(space, (size_t)COMPONENTS * space->nodes);
-  if (setup->compressible.shocks)
+  if (setup->compressible.shocks || setup->compressible.tolerance > 0)
     model->backup = space_new_field(space, (size_t)COMPONENTS * space->nodes);
-  if (model->scheme.register_count == 1)
+  if (one_register)
     op->companion = model->registers[0];
   model->equilibrium = equilibrium_create(setup->document, space);
   equilibrium_attach(model->equilibrium, op->ghosts.data[DATUM_PRESSURE]);
@@ -270,16 +311,20 @@ double compressible_bytes_per_node(const ModelSettings *setup, bool curved) {
   const double nodes = cell_points(setup->space.degree + 1), q = operator_points(setup);
   const double face = face_points(operator_points(setup));
   const double frames = curved ? (SIDES + q) * face : 0;
-  const double metric_bytes =
-      (frames * sizeof(Frame) + (curved ? nodes : 0) * (sizeof(NodeFrame) + 4 * sizeof(Vec))) /
-      LANES;
+  const double node_bytes = (curved ? nodes : 0) * (sizeof(NodeFrame) + 4 * sizeof(Vec)) / LANES;
   const double timetable_bytes = (curved ? 3 : 2) * (2 * SIDES + q) * face * sizeof(void *) / LANES;
   const int fields = COMPONENTS * (1 + scheme_create(setup->compressible.scheme).register_count) +
+                     (setup->compressible.tolerance > 0 ? 2 * COMPONENTS : 0) +
                      stored_per_node(setup->flow.force) +
                      stored_per_node(setup->compressible.source);
   if (setup->compressible.form != GAS_WEAK)
     return sizeof(double) * (fields + setup->compressible.shocks * COMPONENTS) +
            split_bytes_per_node(setup->space.degree + 1, front, curved);
-  return sizeof(double) * (fields + front * SIDES * face * TRACE_FIELDS / nodes) +
-         (metric_bytes + timetable_bytes) / nodes;
+  const double front_bytes =
+      sizeof(double) * front * (SIDES * face * TRACE_FIELDS + COMPONENTS * nodes);
+  // Single precision halves the traces, the state at the anchors, the frames and the timetable.
+  const double share = setup->compressible.precision == GAS_MIXED ? 0.5 : 1;
+  return sizeof(double) * fields +
+         (node_bytes + share * (front_bytes + frames * sizeof(Frame) / LANES + timetable_bytes)) /
+             nodes;
 }

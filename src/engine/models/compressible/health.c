@@ -20,6 +20,20 @@ void health_add(Health *health, const GasOperator *op, LocalIndex batch, const V
   health->rate = vec_largest(largest);
 }
 
+// Momentum is measured against sqrt(rho * rho E), which does not vanish at rest.
+void health_add_error(Health *health, int nodes, const Vec *state, const Vec *error) {
+  Vec largest = {0};
+  for (int i = 0; i < nodes; i++) {
+    const Vec volume = 1 / state[DENSITY * nodes + i], per_energy = 1 / state[ENERGY * nodes + i];
+    const Vec mass = error[DENSITY * nodes + i] * volume;
+    const Vec energy = error[ENERGY * nodes + i] * per_energy;
+    const Vec *m = error + MOMENTUM * nodes + i, momentum[3] = {m[0], m[nodes], m[2 * nodes]};
+    largest = vec_max(
+        mass * mass + vec_dot(momentum, momentum) * volume * per_energy + energy * energy, largest);
+  }
+  health->error = fmax(health->error, sqrt(vec_largest(largest)));
+}
+
 // In the order in which they are reported. A finite value says more about where trouble began.
 typedef enum {
   FAULT_DENSITY,

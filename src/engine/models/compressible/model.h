@@ -15,8 +15,10 @@ typedef struct {
   Scheme scheme; // with the case's Courant and diffusion numbers
   Vec *state;    // [batch][COMPONENTS][nodes], like each register
   Vec *registers[MAX_REGISTERS];
-  Vec *backup;   // the state before the step, where shocks are captured
+  Vec *backup;   // the state before the step, where a step may be repeated
   Health health; // of the state, over all ranks
+  // With a tolerance: the next step, or 0 before the first; and the last error over the tolerance.
+  double control[2];
   Bulk bulk;
   Equilibrium *equilibrium;
 } Compressible;

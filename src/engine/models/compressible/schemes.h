@@ -5,7 +5,7 @@
 #include "case/settings.h"
 #include "engine/kernels/simd.h"
 
-enum { MAX_STAGES = 9, MAX_REGISTERS = 7 };
+enum { MAX_STAGES = 9, MAX_REGISTERS = 8 };
 
 // The linear combination kept * R + state * U + slope * dt L(U), with R a register.
 typedef struct {
@@ -33,6 +33,9 @@ typedef struct {
 } Scheme;
 
 Scheme scheme_create(SchemeKind kind);
+
+// Adds a last register, in which a step leaves the error of an embedded solution of one order less.
+void scheme_embed(Scheme *scheme);
 
 // A part of the fields that a stage changes, each of `length` vectors.
 typedef struct {

@@ -1,4 +1,4 @@
-// The weak form at a row of quadrature points: the loops around engine/physics/navier_stokes.h.
+// The weak form at a run of quadrature points: the loops around engine/physics/navier_stokes.h.
 // It is the same code for every degree and rule.
 #ifndef WHORL_ENGINE_OPERATORS_GAS_FLUXES_H
 #define WHORL_ENGINE_OPERATORS_GAS_FLUXES_H
@@ -11,12 +11,12 @@ typedef struct {
   GasTerms terms;
   int axis; // across the plane if the cells are boxes or graded, and otherwise ANY_AXIS
   bool box;
-  int first, count;    // the row, among the points of the face or the cell
-  const Frame *frames; // of the row
-  int frame_stride;
+  int first, count; // the run, among the points of the face or the cell
+  const Frame *frames;
+  const int32_t *offsets; // [count] vectors to each point's frame; NULL if they follow each other
   double outwards; // on a face: -1 or 1, the sign of the outer normal along the frame's first row
-  Vec penalty;     // on a face
-  Steps ahead;     // one for each point of the row
+  Pack penalty;    // on a face
+  Steps ahead;     // one for each point of the run
 } PointRow;
 
 // On a box face, only the normal velocity, and the one along a tangent, matter along that tangent.
@@ -57,29 +57,32 @@ KERNEL Entries fluxes_written_in_cell(bool box) {
 }
 
 // Replaces the solution's jets by the factors of the test function's.
-void fluxes_in_cell(const PointRow *points, Jet *jets);
+void PRECISE(fluxes_in_cell)(const PointRow *points, Jet *jets);
 
 // One side's view of a face.
-void fluxes_publish(const PointRow *points, const Jet *jets, bool packed, Trace *traces);
+void PRECISE(fluxes_publish)(const PointRow *points, const Jet *jets, bool packed, Trace *traces);
 
 // The factors of the test function's jets, from both sides' views. The flux is as in
-// gas_face_inflow.
-void fluxes_on_face(const PointRow *points, const Sides *sides, NumericalFlux *flux, VecMask lanes,
-                    Jet *jets);
+// gas_face_inflow. Only sides of ANY_AXIS may be packed.
+void PRECISE(fluxes_on_face)(const PointRow *points, const Sides *sides, NumericalFlux *flux,
+                             PackMask lanes, Jet *jets);
 
-// Point i of the row. The other arguments repeat the row's, as constants where speed matters.
+// Point i of the run. The other arguments repeat the run's, as constants where speed matters.
 KERNEL GasPoint fluxes_point(const PointRow *points, const Gas *gas, GasTerms terms, int axis,
                              bool box, int i) {
-  const Frame *frame = points->frames + (box ? 0 : i * points->frame_stride);
+  const Frame *frame =
+      points->offsets ? (const Frame *)((const Pack *)points->frames + points->offsets[box ? 0 : i])
+                      : points->frames + i;
   GasPoint at;
   at.gas = gas;
+  at.volume = NULL;
   at.terms = terms;
   UNROLL
   for (int r = 0; r < DIM; r++)
     at.rows[r] = (Direction){axis == ANY_AXIS ? ANY_AXIS : slot_direction(axis, SLOT_ACROSS + r),
                              {frame->rows[r][0], frame->rows[r][1], frame->rows[r][2]}};
   at.inverse_determinant = frame->inverse_determinant;
-  at.normal = direction_scaled(at.rows[0], vec_all(points->outwards / 2));
+  at.normal = direction_scaled(at.rows[0], pack_all(points->outwards / 2));
   at.penalty = points->penalty;
   return at;
 }

@@ -24,12 +24,12 @@ static const MetricForm FACE_FORM = {sizeof(Frame) / sizeof(Vec), true, compute_
 static const MetricForm NODE_FORM = {sizeof(NodeFrame) / sizeof(Vec), false, compute_nodes};
 
 // Computing the terms would hold up the prefetching, and costs more than it saves.
-Frames frames_create(const Space *space, int q) {
+Frames frames_create(const Space *space, int q, bool single) {
   Frames frames = {
       space,
       q,
-      q ? metrics_request(space, (MetricRequest){&CELL_FORM, q, false, .often = true}) : NULL,
-      q ? metrics_request(space, (MetricRequest){&FACE_FORM, q, false, .often = true}) : NULL,
+      q ? metrics_request(space, (MetricRequest){&CELL_FORM, q, single, .often = true}) : NULL,
+      q ? metrics_request(space, (MetricRequest){&FACE_FORM, q, single, .often = true}) : NULL,
       metrics_request(space, (MetricRequest){&NODE_FORM, space->n, false, .often = true}),
       0};
   for (LocalIndex batch = 0; batch < space->batch_count; batch++) {

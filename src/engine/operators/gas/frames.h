@@ -9,8 +9,8 @@
 typedef struct {
   // det J times the gradient of the reference coordinate of each derivative slot. On a face the
   // first is a normal as long as the area element, pointing where its coordinate grows.
-  Vec rows[DIM][3];
-  Vec inverse_determinant;
+  Pack rows[DIM][3];
+  Pack inverse_determinant;
 } Frame;
 
 // At one node.
@@ -26,8 +26,14 @@ typedef struct {
   double reach_squared; // the largest mean of |grad xi_j|^2, over all ranks
 } Frames;
 
-// Collective. With no quadrature points, it has only the terms at the nodes.
-Frames frames_create(const Space *space, int q);
+// Collective. With no quadrature points, it has only the terms at the nodes. Those are always in
+// double precision.
+Frames frames_create(const Space *space, int q, bool single);
+
+// The area that the rows of a Frame in single precision count as 1.
+static inline double frames_unit_area(const Space *space) {
+  return DIM == 3 ? space->unit * space->unit : space->unit;
+}
 
 // On a face, or IN_CELL.
 KERNEL MetricStore *frames_store(const Frames *frames, int face) {

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "engine/geometry/geometry.h"
+#include "engine/operators/gas/outflow.h"
 
 static BoundaryRules rules_of(const Ghosts *ghosts, int index) {
   const BoundaryFace *face = &ghosts->space->boundary_faces[index];
@@ -54,6 +55,52 @@ void ghosts_apply(const Ghosts *ghosts, const PointRow *points, int index, const
     UNROLL
     for (int f = 0; f < TRACE_FIELDS; f++)
       outer[i].fields[f] = vec_select(rules.any, ghost.fields[f], outer[i].fields[f]);
+  }
+}
+
+KERNEL Vec half_of(VecSingle a, bool high) {
+  return high ? single_high(a) : single_low(a);
+}
+
+KERNEL VecSingle with_half(VecSingle a, bool high, Vec half) {
+  return high ? single_join(single_low(a), half) : single_join(half, single_high(a));
+}
+
+void ghosts_apply_single(const Ghosts *ghosts, int index, const SingleFace *face) {
+  const Space *space = ghosts->space;
+  const BoundaryFace *own = &space->boundary_faces[index];
+  const bool high = own->batch % 2;
+  const int q = ghosts->data[0]->rule->count;
+  const double area = frames_unit_area(space);
+  Frame frames[MAX_POINTS];
+  Trace inner[MAX_POINTS], outer[MAX_POINTS];
+  PointRow row = {.gas = face->gas,
+                  .terms = face->terms,
+                  .count = q,
+                  .frames = frames,
+                  .outwards = own->face % 2 ? 1 : -1,
+                  .penalty = face->penalty * space->penalties[own->batch][own->face]};
+  for (; row.first < face_points(q); row.first += q) {
+    for (int i = 0; i < q; i++) {
+      const VecSingle *terms = metrics_at(face->frames, row.first + i);
+      UNROLL
+      for (int t = 0; t < 3 * DIM; t++)
+        frames[i].rows[t / 3][t % 3] = half_of(terms[t], high) * area;
+      frames[i].inverse_determinant = half_of(terms[3 * DIM], high) * (1 / (area * space->unit));
+      UNROLL
+      for (int f = 0; f < TRACE_FIELDS; f++) {
+        const int at = (row.first + i) * TRACE_FIELDS + f;
+        inner[i].fields[f] = half_of(face->inner[at], high) * (f < COMPONENTS ? 1 : area);
+        outer[i].fields[f] = half_of(face->outer[at], high) * (f < COMPONENTS ? 1 : area);
+      }
+    }
+    ghosts_apply(ghosts, &row, index, inner, outer);
+    VecSingle *out = face->outer + row.first * TRACE_FIELDS;
+    for (int i = 0; i < q; i++) {
+      UNROLL
+      for (int f = 0; f < TRACE_FIELDS; f++, out++)
+        *out = with_half(*out, high, outer[i].fields[f] * (f < COMPONENTS ? 1 : 1 / area));
+    }
   }
 }
 

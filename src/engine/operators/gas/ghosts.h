@@ -2,16 +2,16 @@
 #ifndef WHORL_ENGINE_OPERATORS_GAS_GHOSTS_H
 #define WHORL_ENGINE_OPERATORS_GAS_GHOSTS_H
 
+#include "engine/geometry/field.h"
 #include "engine/operators/gas/fluxes.h"
-#include "engine/operators/gas/outflow.h"
 
 enum { GHOST_DATA = DATUM_DENSITY + 1 };
 
 typedef struct {
   const Space *space;
   PointData *data[GHOST_DATA];
-  VecMask *supersonic; // [boundary face] the lanes whose section says so
-  Outflow *outflow;    // NULL if this rank has none
+  VecMask *supersonic;     // [boundary face] the lanes whose section says so
+  struct Outflow *outflow; // NULL if this rank has none
 } Ghosts;
 
 // Collective. Refuses data that no gas can have. Destroy the ghosts after a failure too.
@@ -40,5 +40,18 @@ KERNEL VecMask ghosts_true_lanes(const Ghosts *ghosts, int index) {
 // Replaces the outer side in the boundary lanes of the space's boundary face `index`.
 void ghosts_apply(const Ghosts *ghosts, const PointRow *points, int index, const Trace *inner,
                   Trace *outer);
+
+// A whole face of a batch in single precision.
+typedef struct {
+  const Gas *gas;
+  GasTerms terms;
+  double penalty; // the factor of the space's
+  Metrics frames;
+  const VecSingle *inner; // [points][TRACE_FIELDS]
+  VecSingle *outer;
+} SingleFace;
+
+// The same for the half of it that is that boundary face. The ghosts are found in double precision.
+void ghosts_apply_single(const Ghosts *ghosts, int index, const SingleFace *face);
 
 #endif

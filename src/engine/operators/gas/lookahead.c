@@ -3,9 +3,10 @@
 #include "base/memory.h"
 
 enum {
-  LEAST_LEAD = 4,      // steps between asking for a line and needing it
-  MOST_LINES = 4096,   // that are asked for meanwhile
-  CACHED_LINES = 8000, // half a megabyte, which a second-level cache is trusted to keep
+  LEAST_LEAD = 4,    // steps between asking for a line and needing it
+  MOST_LINES = 4096, // that are asked for meanwhile
+  // That a second-level cache is trusted to keep. Servers with AVX-512 have a megabyte.
+  CACHED_LINES = SIMD_BYTES == 64 ? 14000 : 8000,
   MOST_RATE = 8
 };
 
@@ -16,11 +17,14 @@ typedef struct {
   const char **chunks; // [steps][rate]
   uint8_t *taken;      // [steps]
   int64_t chunk_count;
-  int64_t step;                      // at which the present phase starts
-  int span;                          // its steps
-  int64_t clock;                     // cache lines that have been brought in so far
-  int64_t *state_used, *record_used; // [batch], [slot] the clock at their last use, or 0
-  int64_t (*frames_used)[SIDES + 2]; // [batch] of each face, the cell and the nodes
+  int64_t step;      // at which the present phase starts
+  int span;          // its steps
+  int64_t clock;     // cache lines that have been brought in so far
+  int span_of_batch; // in batches of the space
+  // The clock at their last use, or 0.
+  int64_t *state_used, *block_used, *record_used; // [batch of the space], [batch], [slot]
+  int64_t freed;                                  // of the block that was given up last
+  int64_t (*frames_used)[SIDES + 2];              // [batch] of each face, the cell and the nodes
 } TimetableBuilder;
 
 // Takes the last free place before a step. If memory cannot keep up, the chunk is left out.
@@ -101,7 +105,8 @@ static void add_frames(TimetableBuilder *builder, const MetricStore *store, Loca
 }
 
 static int64_t *frames_used(const TimetableBuilder *builder, LocalIndex batch) {
-  return builder->frames_used[builder->itinerary->frames->space->geometry->originals[batch]];
+  const LocalIndex *originals = builder->itinerary->frames->space->geometry->originals;
+  return builder->frames_used[originals[batch * builder->span_of_batch]];
 }
 
 // What publishing a face and integrating it both read.
@@ -112,21 +117,44 @@ static void add_face(TimetableBuilder *builder, LocalIndex batch, int face) {
   add_record(builder, builder->plan->slots[batch * SIDES + face]);
 }
 
-static void add_state(TimetableBuilder *builder, LocalIndex batch) {
-  const Frames *frames = builder->itinerary->frames;
+// The state at the nodes, and at the end of a visit all else that is read there.
+static void add_nodes(TimetableBuilder *builder, LocalIndex batch, bool visited) {
+  const Itinerary *itinerary = builder->itinerary;
+  const Frames *frames = itinerary->frames;
   const Space *space = frames->space;
   const size_t length = (size_t)COMPONENTS * space->nodes;
   begin_phase(builder, 0);
-  if (!is_cached(builder, builder->state_used[batch]))
-    add_bytes(builder, space->penalties[batch], sizeof space->penalties[batch]);
-  add_unless_cached(builder, builder->itinerary->state + batch * length, sizeof(Vec) * length,
-                    &builder->state_used[batch]);
+  for (LocalIndex own = batch * builder->span_of_batch;
+       own < (batch + 1) * builder->span_of_batch && own < space->batch_count; own++) {
+    if (!visited && !is_cached(builder, builder->state_used[own]))
+      add_bytes(builder, space->penalties[own], sizeof space->penalties[own]);
+    add_unless_cached(builder, itinerary->state + own * length, sizeof(Vec) * length,
+                      &builder->state_used[own]);
+    if (visited)
+      add_frames(builder, frames->nodes, own, IN_CELL,
+                 builder->frames_used[space->geometry->originals[own]] + IN_CELL + 1);
+    if (visited && itinerary->companion)
+      add_bytes(builder, itinerary->companion + own * length, sizeof(Vec) * length);
+  }
+}
+
+// The state at the anchors.
+static void add_state(TimetableBuilder *builder, LocalIndex batch) {
+  const Itinerary *itinerary = builder->itinerary;
+  if (!itinerary->blocks) {
+    add_nodes(builder, batch, false);
+    return;
+  }
+  const int nodes = itinerary->frames->space->nodes;
+  begin_phase(builder, 0);
+  add_unless_cached(builder, itinerary->blocks[batch], sizeof(Vec) * COMPONENTS * nodes,
+                    &builder->block_used[batch]);
 }
 
 static void add_visit(TimetableBuilder *builder, LocalIndex batch) {
   const Itinerary *itinerary = builder->itinerary;
   const Frames *frames = itinerary->frames;
-  const int q = frames->q, nodes = frames->space->nodes;
+  const int q = frames->q;
   const LaneGather *gathers = &builder->plan->gathers[batch * SIDES];
   begin_phase(builder, 0);
   add_bytes(builder, gathers, SIDES * sizeof *gathers);
@@ -140,22 +168,27 @@ static void add_visit(TimetableBuilder *builder, LocalIndex batch) {
   begin_phase(builder, cell_points(q));
   add_frames(builder, frames->cells, batch, IN_CELL, frames_used(builder, batch) + IN_CELL);
   builder->clock += (int64_t)(sizeof(Vec) * q * plane_stride(frames->space->n) / CACHE_LINE);
-  begin_phase(builder, 0);
-  add_frames(builder, frames->nodes, batch, IN_CELL, frames_used(builder, batch) + IN_CELL + 1);
-  if (itinerary->companion)
-    add_bytes(builder, itinerary->companion + (size_t)batch * COMPONENTS * nodes,
-              sizeof(Vec) * COMPONENTS * nodes);
+  builder->freed = builder->block_used[batch];
+  add_nodes(builder, batch, true);
 }
 
 // Follows a pass, and returns how many chunks it wants.
 static int64_t follow_pass(TimetableBuilder builder) {
   const FacePlan *plan = builder.plan;
-  builder.state_used = NEW(int64_t, plan->batch_count);
+  const LocalIndex own_count = builder.itinerary->frames->space->batch_count;
+  builder.span_of_batch = plan->lanes / LANES;
+  builder.state_used = NEW(int64_t, own_count);
+  builder.block_used = NEW(int64_t, plan->batch_count);
   builder.record_used = NEW(int64_t, plan->slot_count);
-  builder.frames_used = memory_new((size_t)plan->batch_count, sizeof *builder.frames_used);
+  builder.frames_used = memory_new((size_t)own_count, sizeof *builder.frames_used);
   for (size_t i = 0; i < plan->action_count; i++) {
     const Action action = plan->actions[i];
-    if (action.kind == ACTION_PUBLISH) {
+    if (action.kind == ACTION_PREPARE) {
+      add_nodes(&builder, action.batch, false);
+      builder.block_used[action.batch] = builder.freed;
+      builder.freed = 0;
+      add_state(&builder, action.batch);
+    } else if (action.kind == ACTION_PUBLISH) {
       add_state(&builder, action.batch);
       add_face(&builder, action.batch, action.face);
     } else if (action.kind == ACTION_VISIT) {
@@ -163,6 +196,7 @@ static int64_t follow_pass(TimetableBuilder builder) {
     }
   }
   free(builder.state_used);
+  free(builder.block_used);
   free(builder.record_used);
   free(builder.frames_used);
   return builder.chunk_count;
@@ -170,12 +204,13 @@ static int64_t follow_pass(TimetableBuilder builder) {
 
 static void make_timetable(Lookahead *ahead) {
   const Itinerary *itinerary = &ahead->itinerary;
-  TimetableBuilder builder = {.itinerary = itinerary, .plan = itinerary->frames->space->plan};
+  TimetableBuilder builder = {.itinerary = itinerary, .plan = itinerary->plan};
   const int q = itinerary->frames->q;
   const size_t steps = (size_t)builder.plan->batch_count * (2 * SIDES + q) * face_points(q);
   const double mean = (double)follow_pass(builder) / (double)(steps + 1);
-  // The demand comes in bursts, so the rate is above its mean.
-  ahead->rate = builder.rate = (int)fmin(MOST_RATE, fmax(1, round(1.5 * mean)));
+  // A large demand comes in bursts, so the rate is above its mean. But each further chunk slows a
+  // box by some 6 %, which is more than a small demand loses by being left out.
+  ahead->rate = builder.rate = (int)fmin(MOST_RATE, fmax(1, floor(1.5 * mean - 0.5)));
   ahead->chunks = builder.chunks = NEW(const char *, steps * ahead->rate + TIMETABLE_LEAD);
   // A place that stays free asks for something that is at hand.
   for (size_t i = 0; i < steps * ahead->rate; i++)

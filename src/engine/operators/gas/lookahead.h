@@ -19,9 +19,11 @@ enum { TIMETABLE_LEAD = 64 };
 // What a timetable is made for.
 typedef struct {
   const Frames *frames;
+  const FacePlan *plan; // in the precision of the frames at quadrature points
   const Vec *state, *records;
-  bool packed;          // the records
-  const Vec *companion; // a field like the state, read at the end of each visit; may be NULL
+  const Vec *const *blocks; // [batch] the state at the anchors; NULL if that is the state itself
+  bool packed;              // the records
+  const Vec *companion;     // a field like the state, read at the end of each visit; may be NULL
 } Itinerary;
 
 typedef struct {
@@ -40,23 +42,32 @@ void lookahead_destroy(Lookahead *ahead);
 typedef struct {
   const char **chunks;
   int rate;
+  bool packed;
 } Steps;
 
 KERNEL Steps lookahead_take(Lookahead *ahead, int count) {
-  const Steps steps = {ahead->next, ahead->rate};
+  const Steps steps = {ahead->next, ahead->rate, ahead->itinerary.packed};
   ahead->next += count * ahead->rate;
   return steps;
 }
 
-KERNEL void lookahead_step(Steps steps, int index) {
-  const char **chunks = steps.chunks + index * steps.rate;
-  __builtin_prefetch(chunks + TIMETABLE_LEAD);
-  for (int c = 0; c < steps.rate; c++) {
-    const size_t stride = CACHE_LINE + (uintptr_t)chunks[c] % 2 * (sizeof(Trace) - CACHE_LINE);
-    UNROLL
-    for (int line = 0; line < CHUNK_LINES; line++)
-      __builtin_prefetch(chunks[c] + line * stride);
-  }
+KERNEL void lookahead_fetch(const char *chunk, size_t stride) {
+  UNROLL
+  for (int line = 0; line < CHUNK_LINES; line++)
+    __builtin_prefetch(chunk + line * stride);
+}
+
+// Takes the next of them.
+KERNEL void lookahead_step(Steps *steps) {
+  const char **end = steps->chunks + steps->rate;
+  __builtin_prefetch(end + TIMETABLE_LEAD);
+  do {
+    const char *chunk = *steps->chunks++;
+    if (__builtin_expect(PACK_SPAN == 1 && steps->packed, 0))
+      lookahead_fetch(chunk, CACHE_LINE + (uintptr_t)chunk % 2 * (sizeof(Trace) - CACHE_LINE));
+    else
+      lookahead_fetch(chunk, CACHE_LINE);
+  } while (steps->chunks < end);
 }
 
 #endif

@@ -4,9 +4,9 @@
 
 #include "engine/geometry/field.h"
 #include "engine/operators/gas/ghosts.h"
-#include "engine/operators/gas/lookahead.h"
 #include "engine/operators/sponge.h"
 
+typedef struct WeakForm WeakForm;
 typedef struct SplitForm SplitForm;
 
 typedef struct {
@@ -16,20 +16,15 @@ typedef struct {
   NumericalFlux *flux; // NULL for Lax-Friedrichs
   double penalty;      // the factor of the space's penalties
   int q;               // quadrature points per direction
-  SplitForm *split;    // NULL for the weak form
-  Bases bases;
-  const Sweeps *sweeps;
+  WeakForm *weak;      // one of these two is NULL
+  SplitForm *split;
   Frames frames;
-  Records records;
-  Lookahead *ahead;
   const Vec *companion; // may be set to a field that the hook reads, to have it prefetched
   Ghosts ghosts;
   PointData *force, *source;
   Sponges sponges;
   const double *drive; // may be set to a further, uniform force [3]
-  // Scratch for one batch.
-  Vec *planes, *rows, *slope;
-  Jet *jets;
+  Vec *slope;          // of one batch
 } GasOperator;
 
 // Where formulas are evaluated for the nodes of the operator's state.

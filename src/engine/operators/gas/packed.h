@@ -3,7 +3,7 @@
 // On a scattered mesh, the neighbours of a batch lie in many other batches. Reading whole vectors
 // from each would move up to eight times the bytes that are wanted. In the transposed form each
 // cell has a cache line to itself for every eight fields of a point, and shares one for each pair
-// that is left over.
+// that is left over. It is for double precision only.
 #ifndef WHORL_ENGINE_OPERATORS_GAS_PACKED_H
 #define WHORL_ENGINE_OPERATORS_GAS_PACKED_H
 
@@ -63,7 +63,7 @@ KERNEL void packed_store(Packed *packed, const Trace *trace) {
     Vec rows[LANES];
     UNROLL
     for (int lane = 0; lane < LANES; lane++)
-      rows[lane] = trace->fields[block * LANES + lane];
+      rows[lane] = (Vec)trace->fields[block * LANES + lane];
     transpose(rows);
     UNROLL
     for (int lane = 0; lane < LANES; lane++)
@@ -71,22 +71,25 @@ KERNEL void packed_store(Packed *packed, const Trace *trace) {
   }
   UNROLL
   for (int f = LINE_FIELDS; f < TRACE_FIELDS; f += 2)
-    interleave(trace->fields[f], trace->fields[f + 1], &packed->pairs[f - LINE_FIELDS],
+    interleave((Vec)trace->fields[f], (Vec)trace->fields[f + 1], &packed->pairs[f - LINE_FIELDS],
                &packed->pairs[f - LINE_FIELDS + 1]);
 }
 
 KERNEL void unpack(const Vec *const lines[LANES], const Vec *pairs, Trace *trace) {
+  Vec fields[TRACE_FIELDS];
   UNROLL
   for (int block = 0; block < LINE_VECTORS; block++) {
     UNROLL
     for (int lane = 0; lane < LANES; lane++)
-      trace->fields[block * LANES + lane] = lines[lane][block];
-    transpose(&trace->fields[block * LANES]);
+      fields[block * LANES + lane] = lines[lane][block];
+    transpose(&fields[block * LANES]);
   }
   UNROLL
   for (int f = LINE_FIELDS; f < TRACE_FIELDS; f += 2)
-    interleave(pairs[f - LINE_FIELDS], pairs[f - LINE_FIELDS + 1], &trace->fields[f],
-               &trace->fields[f + 1]);
+    interleave(pairs[f - LINE_FIELDS], pairs[f - LINE_FIELDS + 1], &fields[f], &fields[f + 1]);
+  UNROLL
+  for (int f = 0; f < TRACE_FIELDS; f++)
+    trace->fields[f] = (Pack)fields[f];
 }
 
 KERNEL void packed_load(const Packed *packed, Trace *trace) {

@@ -1,24 +1,17 @@
 #include "engine/operators/gas/records.h"
 
-#include "base/memory.h"
-
+#ifndef WHORL_SINGLE
 // Packing pays where a face's neighbours lie in more records than this, on average.
 static const double MOST_PLAIN_SOURCES = 3.5;
 
-Records records_create(const FacePlan *plan, int q) {
+bool records_scattered(const FacePlan *plan) {
   int64_t counts[2] = {(int64_t)plan->batch_count * SIDES, 0};
   for (int64_t face = 0; face < counts[0]; face++)
     counts[1] += plan->gathers[face].source_count;
   MPI_Allreduce(MPI_IN_PLACE, counts, 2, MPI_INT64_T, MPI_SUM, plan->comm);
-  return (Records){(double)counts[1] > MOST_PLAIN_SOURCES * (double)counts[0], NEW(Trace, q),
-                   NEW(Trace, q), NEW(Places, q)};
+  return (double)counts[1] > MOST_PLAIN_SOURCES * (double)counts[0];
 }
-
-void records_destroy(Records *records) {
-  free(records->inner);
-  free(records->outer);
-  free(records->places);
-}
+#endif
 
 static void gather_plain(const Traces *traces, const LaneGather *gather, int row,
                          Trace *restrict out) {
@@ -37,7 +30,7 @@ static void gather_plain(const Traces *traces, const LaneGather *gather, int row
     }
     UNROLL
     for (int f = 0; f < TRACE_FIELDS; f++)
-      out[i].fields[f] = (Vec)fields[f];
+      out[i].fields[f] = (Pack)fields[f];
   }
 }
 
@@ -95,53 +88,56 @@ static void assemble_packed(const Traces *traces, const LaneGather *gather, void
   }
 }
 
-Assemble *records_assembler(const Records *records) {
-  return records->packed ? assemble_packed : assemble_plain;
+Assemble *PRECISE(records_assembler)(const Records *records) {
+  return PACK_SPAN == 1 && records->packed ? assemble_packed : assemble_plain;
 }
 
-void records_open(FaceReader *reader, const Records *records, const Traces *traces, int32_t face,
-                  bool copied) {
+void PRECISE(records_open)(FaceReader *reader, const Records *records, const Traces *traces,
+                           int32_t face, bool copied) {
   const LaneGather *gather = &traces->plan->gathers[face];
   const Trace *own = traces_record(traces, traces->plan->slots[face]);
   reader->records = records;
   reader->traces = traces;
   reader->gather = gather;
   reader->copied = copied;
-  if (records->packed) {
+  if (PACK_SPAN == 1 && records->packed) {
     find_lattice(traces, gather, &reader->lattice);
     reader->sides = (Sides){.inner = own, .outer = {own, own}, .places = records->places};
     return;
   }
   const Source *one = &traces->plan->sources[gather->first_source];
   const Source *other = one + gather->source_count - 1;
-  reader->copied |= gather->source_count > 2 || one->orientation || other->orientation;
-  reader->sides =
-      (Sides){.inner = own,
-              .outer = {traces_record(traces, one->slot), traces_record(traces, other->slot)},
-              .pick = words_of(gather->pick) + WORDS * words_of(gather->source_of)};
+  reader->sides.inner = own;
+  reader->sides.outer[0] = traces_record(traces, one->slot);
+  reader->sides.outer[1] = traces_record(traces, other->slot);
+  reader->sides.places = NULL;
+  reader->sides.choice = words_choice_of(gather);
+  reader->copied |= !gather->blends;
 }
 
-Sides records_row(const FaceReader *reader, int row) {
+Sides PRECISE(records_rows)(const FaceReader *reader, int first, int count) {
   static const uint8_t straight[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   const Records *records = reader->records;
   const int q = reader->traces->points;
   Sides sides = reader->sides;
-  sides.inner += row * q;
-  sides.outer[0] += row * q;
-  sides.outer[1] += row * q;
-  if (records->packed) {
-    find_places(&reader->lattice, q, row, records->places);
-    if (row + 1 < layers_of(q))
-      prefetch_next_row(&reader->lattice, q, records->places);
+  const bool packed = PACK_SPAN == 1 && sides.places;
+  sides.inner += first * q;
+  sides.outer[0] += first * q;
+  sides.outer[1] += first * q;
+  for (int row = 0; packed && row < count; row++) {
+    find_places(&reader->lattice, q, first + row, records->places + row * q);
+    if (first + row + 1 < layers_of(q))
+      prefetch_next_row(&reader->lattice, q, records->places + row * q);
   }
   if (!reader->copied)
     return sides;
-  if (records->packed) {
-    for (int i = 0; i < q; i++)
-      sides_load(&sides, i, &records->inner[i], &records->outer[i]);
+  if (packed) {
+    for (int i = 0; i < count * q; i++)
+      sides_load(&sides, true, i, &records->inner[i], &records->outer[i]);
     sides.inner = records->inner;
   } else {
-    gather_plain(reader->traces, reader->gather, row, records->outer);
+    for (int row = 0; row < count; row++)
+      gather_plain(reader->traces, reader->gather, first + row, records->outer + row * q);
   }
-  return (Sides){sides.inner, {records->outer, records->outer}, words_of(straight), NULL};
+  return (Sides){sides.inner, {records->outer, records->outer}, {.pick = words_of(straight)}, NULL};
 }

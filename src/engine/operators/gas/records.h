@@ -3,26 +3,38 @@
 #ifndef WHORL_ENGINE_OPERATORS_GAS_RECORDS_H
 #define WHORL_ENGINE_OPERATORS_GAS_RECORDS_H
 
+#include "base/memory.h"
 #include "engine/faces/words.h"
 #include "engine/operators/gas/packed.h"
 
 // A record has one Trace for each point, or on a scattered mesh one Packed.
 typedef struct {
   bool packed;
-  // Scratch for a row of points.
+  // Scratch for the points of a face.
   Trace *inner, *outer;
   Places *places;
 } Records;
 
-// Collective. A face has q rows of q points.
-Records records_create(const FacePlan *plan, int q);
-void records_destroy(Records *records);
+// A face has q rows of q points.
+static inline Records records_create(int q) {
+  const int count = face_points(q);
+  return (Records){false, NEW(Trace, count), NEW(Trace, count), NEW(Places, count)};
+}
+
+static inline void records_destroy(Records *records) {
+  free(records->inner);
+  free(records->outer);
+  free(records->places);
+}
+
+// Collective. Whether packing pays.
+bool records_scattered(const FacePlan *plan);
 
 // What makes a message from records.
-Assemble *records_assembler(const Records *records);
+Assemble *PRECISE(records_assembler)(const Records *records);
 
 KERNEL void record_store(bool packed, Trace *record, const Trace *trace) {
-  if (packed) {
+  if (PACK_SPAN == 1 && packed) {
     packed_store((Packed *)record, trace);
     return;
   }
@@ -31,11 +43,11 @@ KERNEL void record_store(bool packed, Trace *record, const Trace *trace) {
     record->fields[f] = trace->fields[f];
 }
 
-// Both sides of a row of points. The outer one is picked from two arrays, which spares most faces
-// of a structured mesh a copy.
+// Both sides of some rows of points. The outer one is picked from two arrays, which spares most
+// faces of a structured mesh a copy.
 typedef struct {
   const Trace *inner, *outer[2];
-  Words pick;
+  WordChoice choice;
   const Places *places; // if given, these are the outer side, and both sides are packed
 } Sides;
 
@@ -56,22 +68,28 @@ typedef struct {
 
 // `face` is batch * SIDES + its number. With `copied`, no side is packed, and the outer one is
 // records->outer, which may be changed.
-void records_open(FaceReader *reader, const Records *records, const Traces *traces, int32_t face,
-                  bool copied);
-Sides records_row(const FaceReader *reader, int row);
+void PRECISE(records_open)(FaceReader *reader, const Records *records, const Traces *traces,
+                           int32_t face, bool copied);
+Sides PRECISE(records_rows)(const FaceReader *reader, int first, int count);
 
-KERNEL void sides_load(const Sides *sides, int i, Trace *inner, Trace *outer) {
-  if (sides->places) {
-    packed_load((const Packed *)&sides->inner[i], inner);
+// From now on the rows are those of these sides, which are a copy of the whole face.
+KERNEL void records_settle(FaceReader *reader, Sides sides) {
+  reader->sides = sides;
+  reader->copied = false;
+}
+
+// The inner side at a point, which may need `room`.
+KERNEL const Trace *sides_load(const Sides *sides, bool packed, int i, Trace *room, Trace *outer) {
+  if (PACK_SPAN == 1 && packed) {
+    packed_load((const Packed *)&sides->inner[i], room);
     packed_gather(&sides->places[i], outer);
-    return;
+    return room;
   }
   UNROLL
-  for (int f = 0; f < TRACE_FIELDS; f++) {
-    inner->fields[f] = sides->inner[i].fields[f];
-    outer->fields[f] = (Vec)words_pick_either((Words)sides->outer[0][i].fields[f],
-                                              (Words)sides->outer[1][i].fields[f], sides->pick);
-  }
+  for (int f = 0; f < TRACE_FIELDS; f++)
+    outer->fields[f] = (Pack)words_choose((Words)sides->outer[0][i].fields[f],
+                                          (Words)sides->outer[1][i].fields[f], sides->choice);
+  return &sides->inner[i];
 }
 
 #endif

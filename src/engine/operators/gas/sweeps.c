@@ -11,38 +11,44 @@ typedef struct {
   int field;
 } LineLayout;
 
+typedef enum {
+  LEVEL_CELL,
+  LEVEL_PLANE, // among the points, only the anchors' columns hold lines
+  LEVEL_BAND,  // the anchors lie among the points
+  LEVEL_ENDS   // the points are the two ends of the lines
+} LevelKind;
+
 // One direction of the expansion, or of the contraction.
 typedef struct {
+  LevelKind kind;
   int n, q;
   int slot; // of the derivative along this direction
   int lines, sheets;
-  LineLayout nodes, points;
-  bool to_ends; // the points are the two ends of the lines
+  LineLayout anchors, points;
 } SweepLevel;
 
 KERNEL SweepLevel cell_level(int n, int q) {
   const LineLayout cell = {.point = face_points(n), .line = 1, .field = cell_points(n)};
   const LineLayout planes = {.point = plane_stride(n), .line = 1, .field = face_points(n)};
-  return (SweepLevel){n, q, SLOT_ACROSS, face_points(n), 1, cell, planes, false};
+  return (SweepLevel){LEVEL_CELL, n, q, SLOT_ACROSS, face_points(n), 1, cell, planes};
 }
 
 KERNEL SweepLevel plane_level(int n, int q) {
-  const LineLayout plane = {.point = n, .line = 1, .field = n * n};
-  const LineLayout rows = {.point = row_stride(n), .line = 1, .field = n};
-  return (SweepLevel){n, q, SLOT_SECOND, n, 1, plane, rows, false};
+  const LineLayout plane = {.point = layers_of(n), .line = 1, .field = face_points(n)};
+  const LineLayout jets = {.point = layers_of(q) * JET_FIELDS, .line = JET_FIELDS, .field = 1};
+  return (SweepLevel){LEVEL_PLANE, n, q, SLOT_SECOND, layers_of(n), 1, plane, jets};
 }
 
-KERNEL SweepLevel row_level(int n, int q) {
-  const LineLayout row = {.point = 1, .field = n};
-  const LineLayout jets = {.point = JET_FIELDS, .field = 1};
-  return (SweepLevel){n, q, SLOT_FIRST, 1, 1, row, jets, false};
+KERNEL SweepLevel band_level(int n, int q) {
+  const LineLayout jets = {.point = JET_FIELDS, .line = q * JET_FIELDS, .field = 1};
+  return (SweepLevel){LEVEL_BAND, n, q, SLOT_FIRST, band_rows(q), 1, jets, jets};
 }
 
 KERNEL SweepLevel lift_level(int n, int axis) {
   const Strides s = tensor_strides(n, axis);
   const LineLayout cell = {s.normal, s.first, s.second, cell_points(n)};
   const LineLayout faces = {plane_stride(n), 1, n, face_points(n)};
-  return (SweepLevel){n, 2, SLOT_ACROSS, n, layers_of(n), cell, faces, true};
+  return (SweepLevel){LEVEL_ENDS, n, 2, SLOT_ACROSS, n, layers_of(n), cell, faces};
 }
 
 // The fields that pass through a level, and the components whose derivative it adds or takes.
@@ -54,119 +60,199 @@ KERNEL Entries level_derived(SweepLevel level, Entries entries) {
   return entries >> level.slot * COMPONENTS & ALL_COMPONENTS;
 }
 
-// The matrices of a level, which share the registers that a line of nodes leaves.
+// The points at which values take arithmetic.
+KERNEL int level_gaps(SweepLevel level) {
+  return level.kind == LEVEL_ENDS ? 2 : anchor_gaps(level.n, level.q);
+}
+
+// These find the points of an anchor and of a gap, in the table where they are no constants.
+KERNEL int point_of_anchor(const Anchors *a, SweepLevel level, int i) {
+  return __builtin_constant_p(level.q) ? anchor_point(level.n, level.q, i) : a->places[i];
+}
+
+KERNEL int point_of_gap(const Anchors *a, SweepLevel level, int j) {
+  if (level.kind == LEVEL_ENDS)
+    return j;
+  return __builtin_constant_p(level.q) ? anchor_gap(level.n, level.q, j) : a->places[level.n + j];
+}
+
+// Where anchor i lies along a line, on the anchors' side of a level.
+KERNEL int anchor_offset(const Anchors *a, SweepLevel level, int i) {
+  return (level.kind == LEVEL_BAND ? point_of_anchor(a, level, i) : i) * level.anchors.point;
+}
+
+// The matrices of a level, which share the registers that a line leaves.
 typedef struct {
+  const Anchors *anchors;
   HeldSweep values, derivatives;
-  bool collocated; // the matrix of values is the identity
 } Matrices;
 
-KERNEL Matrices hold(SweepLevel level, const Split *values, const Split *derivatives, int rows,
-                     int columns, Vec registers[FREE_REGISTERS]) {
-  const bool collocated = level.n == level.q && !level.to_ends;
-  const int room = level.n < FREE_REGISTERS ? FREE_REGISTERS - level.n : 0;
-  const HeldSweep first =
-      tensor_hold((Sweep){values, rows, columns, EVEN}, collocated ? 0 : room, registers);
-  const Sweep second = {derivatives, rows, columns, ODD};
-  return (Matrices){first, tensor_hold(second, room - first.count, registers + first.count),
-                    collocated};
+KERNEL Matrices hold(const Anchors *a, SweepLevel level, bool adjoint,
+                     Pack registers[FREE_REGISTERS]) {
+  const int n = level.n, gaps = level_gaps(level);
+  const Basis *slopes = level.kind == LEVEL_ENDS ? a->ends : a->points;
+  const Basis *values = level.kind == LEVEL_ENDS || gaps == 0 ? slopes : a->gaps;
+  const int room = n < FREE_REGISTERS ? FREE_REGISTERS - n : 0;
+  const HeldSweep first = tensor_hold(adjoint ? (Sweep){&values->values_adjoint, n, gaps, EVEN}
+                                              : (Sweep){&values->values, gaps, n, EVEN},
+                                      room, registers);
+  const Sweep second = adjoint ? (Sweep){&slopes->derivatives_adjoint, n, level.q, ODD}
+                               : (Sweep){&slopes->derivatives, level.q, n, ODD};
+  return (Matrices){a, first, tensor_hold(second, room - first.count, registers + first.count)};
 }
 
-// To the values at the points, and perhaps to the derivatives.
-KERNEL void expand_fields(SweepLevel level, Matrices m, bool derives, Entries fields, const Vec *in,
-                          Vec *out) {
-  const int offset = level.slot * COMPONENTS * level.points.field, stride = level.points.point;
-  for (Entries left = fields; left; left &= left - 1)
-    for (int l = 0; l < level.lines; l++) {
-      const Vec *from = in + __builtin_ctzll(left) * level.nodes.field + l * level.nodes.line;
-      Vec *to = out + __builtin_ctzll(left) * level.points.field + l * level.points.line;
-      EvenOdd parts[MAX_POINTS / 2];
-      tensor_split_line(level.n, from, level.nodes.point, parts);
-      if (m.collocated) {
-        UNROLL
-        for (int i = 0; i < level.n; i++)
-          to[i * stride] = from[i * level.nodes.point];
-      } else {
-        tensor_by_rows(m.values, SET, parts, to, stride);
-      }
-      if (derives)
-        tensor_by_rows(m.derivatives, SET, parts, to + offset, stride);
-    }
+// What a sweep does with each line of some fields.
+typedef struct {
+  bool adjoint;
+  Update update;
+  bool carries, derives; // the values at the points, and the derivatives
+} LineTask;
+
+KERNEL void expand_line(SweepLevel level, Matrices held, LineTask task, const Pack *in, Pack *out) {
+  const int stride = level.points.point;
+  Pack line[MAX_NODES], gaps[MAX_POINTS];
+  EvenOdd parts[MAX_POINTS / 2];
+  line[0] = in[0];
+  UNROLL
+  for (int i = 0; i < level.n; i++) {
+    line[i] = in[anchor_offset(held.anchors, level, i)];
+    if (level.kind != LEVEL_BAND && !anchor_lodges(level.n, level.q, i))
+      out[point_of_anchor(held.anchors, level, i) * stride] = line[i];
+  }
+  tensor_split_line(level.n, line, 1, parts);
+  tensor_by_rows(held.values, SET, parts, gaps, 1);
+  UNROLL
+  for (int j = 0; j < level_gaps(level); j++)
+    out[point_of_gap(held.anchors, level, j) * stride] = gaps[j];
+  if (task.derives)
+    tensor_by_rows(held.derivatives, SET, parts, out + level.slot * COMPONENTS * level.points.field,
+                   stride);
 }
 
-KERNEL void expand(const Basis *basis, SweepLevel level, Entries entries, const Vec *in, Vec *out) {
-  const Entries derived = level_derived(level, entries);
-  Vec registers[FREE_REGISTERS];
-  const Matrices m = hold(level, &basis->values, &basis->derivatives, level.q, level.n, registers);
-  expand_fields(level, m, true, derived, in, out);
-  expand_fields(level, m, false, level_carried(level, entries) & ~derived, in, out);
-}
-
-// One line, from the factors of values, of derivatives or of both. Their points lie `stride` apart.
-KERNEL void contract_line(SweepLevel level, Matrices m, Update update, bool carries, bool derives,
-                          const Vec *in, int stride, int offset, Vec *out) {
+KERNEL void contract_line(SweepLevel level, Matrices held, LineTask task, const Pack *in,
+                          Pack *out) {
+  const int stride = level.points.point, count = task.carries ? level_gaps(level) : 0;
+  Pack line[MAX_NODES], gaps[MAX_POINTS];
   EvenOdd sums[MAX_POINTS / 2];
   UNROLL
   for (int i = 0; i < (level.n + 1) / 2; i++)
     sums[i] = (EvenOdd){NOTHING, NOTHING};
-  if (carries && !m.collocated)
-    tensor_by_columns(m.values, in, stride, sums);
-  if (derives)
-    tensor_by_columns(m.derivatives, in + offset, stride, sums);
-  const bool copies = carries && m.collocated;
-  Vec line[MAX_POINTS];
+  if (task.derives)
+    tensor_by_columns(held.derivatives, in + level.slot * COMPONENTS * level.points.field, stride,
+                      sums);
+  UNROLL
+  for (int j = 0; j < count; j++)
+    gaps[j] = in[point_of_gap(held.anchors, level, j) * stride];
+  if (count > 0)
+    tensor_by_columns(held.values, gaps, 1, sums);
   UNROLL
   for (int i = 0; i < (level.n + 1) / 2; i++)
-    if (copies)
+    if (task.derives || count > 1)
       tensor_join(SET, level.n, i, sums[i], line, 1);
-    else
-      tensor_join(update, level.n, i, sums[i], out, level.nodes.point);
-  if (!copies)
-    return;
+    else // The middle point alone has no odd part.
+      line[i] = line[level.n - 1 - i] = sums[i].even;
   UNROLL
-  for (int i = 0; i < level.n; i++)
-    tensor_store(update, &out[i * level.nodes.point],
-                 (derives ? line[i] : NOTHING) + in[i * stride]);
+  for (int i = 0; i < level.n; i++) {
+    if (task.carries && level.kind != LEVEL_ENDS && !anchor_lodges(level.n, level.q, i))
+      line[i] += in[point_of_anchor(held.anchors, level, i) * stride];
+    tensor_store(task.update, &out[anchor_offset(held.anchors, level, i)], line[i]);
+  }
 }
 
-KERNEL void contract_fields(SweepLevel level, Matrices m, Update update, bool carries, bool derives,
-                            Entries fields, const Vec *in, Vec *out) {
-  const int offset = level.slot * COMPONENTS * level.points.field;
-  for (Entries left = fields; left; left &= left - 1)
-    for (int s = 0; s < level.sheets; s++) {
-      const Vec *from = in + __builtin_ctzll(left) * level.points.field + s * level.points.sheet;
-      Vec *to = out + __builtin_ctzll(left) * level.nodes.field + s * level.nodes.sheet;
-      for (int l = 0; l < level.lines; l++)
-        contract_line(level, m, update, carries, derives, from + l * level.points.line,
-                      level.points.point, offset, to + l * level.nodes.line);
-    }
+// Line l of a sheet, which is number `column` among the points.
+KERNEL void sweep_line(SweepLevel level, Matrices held, LineTask task, int l, int column,
+                       const Pack *in, Pack *out) {
+  const int at_anchors = l * level.anchors.line, at_points = column * level.points.line;
+  if (task.adjoint)
+    contract_line(level, held, task, in + at_points, out + at_anchors);
+  else
+    expand_line(level, held, task, in + at_anchors, out + at_points);
 }
 
-KERNEL void contract(const Basis *basis, SweepLevel level, Update update, Entries entries,
-                     const Vec *in, Vec *out) {
+KERNEL void sweep_sheet(SweepLevel level, Matrices held, LineTask task, const Pack *in, Pack *out) {
+  const bool sparse = level.kind == LEVEL_PLANE && level.q > level.n;
+  // Short lines would spend a third of their instructions on the loop.
+  if (__builtin_constant_p(level.q) && level.n <= 4 && level.lines <= 5) {
+    UNROLL
+    for (int l = 0; l < level.lines; l++)
+      sweep_line(level, held, task, l, sparse ? anchor_point(level.n, level.q, l) : l, in, out);
+    return;
+  }
+  for (int l = 0; l < level.lines; l++)
+    sweep_line(level, held, task, l, sparse ? held.anchors->places[l] : l, in, out);
+}
+
+KERNEL void sweep_fields(SweepLevel level, Matrices held, LineTask task, Entries fields,
+                         const Pack *in, Pack *out) {
+  const LineLayout from = task.adjoint ? level.points : level.anchors;
+  const LineLayout to = task.adjoint ? level.anchors : level.points;
+  for (Entries left = fields; left; left &= left - 1) {
+    const ptrdiff_t field = __builtin_ctzll(left);
+    for (int s = 0; s < level.sheets; s++)
+      sweep_sheet(level, held, task, in + field * from.field + s * from.sheet,
+                  out + field * to.field + s * to.sheet);
+  }
+}
+
+// In place, values have nothing to do unless there are gaps.
+KERNEL bool level_moves_values(SweepLevel level) {
+  return level.kind != LEVEL_BAND || level.q > level.n;
+}
+
+KERNEL void expand(const Anchors *a, SweepLevel level, Entries entries, const Pack *in, Pack *out) {
+  const Entries derived = level_derived(level, entries);
+  Pack registers[FREE_REGISTERS];
+  const Matrices held = hold(a, level, false, registers);
+  sweep_fields(level, held, (LineTask){false, SET, true, true}, derived, in, out);
+  if (level_moves_values(level))
+    sweep_fields(level, held, (LineTask){false, SET, true, false},
+                 level_carried(level, entries) & ~derived, in, out);
+}
+
+KERNEL void contract(const Anchors *a, SweepLevel level, Update update, Entries entries,
+                     const Pack *in, Pack *out) {
   // A derivative that an earlier level took has become a value.
   Entries carried = level_carried(level, entries);
   for (int slot = level.slot + 1; slot < SLOTS; slot++)
     carried |= entries >> slot * COMPONENTS & ALL_COMPONENTS;
   const Entries derived = level_derived(level, entries);
-  Vec registers[FREE_REGISTERS];
-  const Matrices m =
-      hold(level, &basis->values_adjoint, &basis->derivatives_adjoint, level.n, level.q, registers);
-  contract_fields(level, m, update, true, true, carried & derived, in, out);
-  contract_fields(level, m, update, true, false, carried & ~derived, in, out);
+  Pack registers[FREE_REGISTERS];
+  const Matrices held = hold(a, level, true, registers);
+  sweep_fields(level, held, (LineTask){true, update, true, true}, carried & derived, in, out);
+  if (level_moves_values(level))
+    sweep_fields(level, held, (LineTask){true, update, true, false}, carried & ~derived, in, out);
   if (level.slot == SLOT_FIRST)
-    contract_fields(level, m, update, false, true, derived & ~carried, in, out);
+    sweep_fields(level, held, (LineTask){true, update, false, true}, derived & ~carried, in, out);
 }
 
-KERNEL void trace_along(const Basis *basis, int n, int face, int count, int axis, const Vec *cell,
-                        Vec *plane) {
-  const double *weights[] = {basis->end_values[face % 2], basis->end_derivatives[face % 2]};
-  for (int c = 0; c < COMPONENTS; c++)
-    tensor_traces(n, axis, count, weights, cell + c * cell_points(n),
-                  (Vec *[]){plane + c * face_points(n), plane + (COMPONENTS + c) * face_points(n)});
+// Values, and with a count of 2 derivatives too.
+KERNEL void trace_along(const Basis *basis, int n, int face, int count, int axis, const Pack *cell,
+                        Pack *plane) {
+  const Strides s = tensor_strides(n, axis);
+  Pack weights[2][MAX_NODES];
+  UNROLL
+  for (int l = 0; l < n; l++) {
+    weights[0][l] = pack_all(basis->end_values[face % 2][l]);
+    weights[1][l] = pack_all(basis->end_derivatives[face % 2][l]);
+  }
+  for (int c = 0; c < COMPONENTS; c++, cell += cell_points(n))
+    for (int j = 0; j < layers_of(n); j++, plane += n)
+#pragma GCC unroll 4
+      for (int i = 0; i < n; i++) {
+        Pack value = NOTHING, slope = NOTHING;
+        UNROLL
+        for (int l = 0; l < n; l++) {
+          value += weights[0][l] * cell[j * s.second + i * s.first + l * s.normal];
+          slope += weights[1][l] * cell[j * s.second + i * s.first + l * s.normal];
+        }
+        plane[i] = value;
+        if (count == 2)
+          plane[COMPONENTS * face_points(n) + i] = slope;
+      }
 }
 
-KERNEL void trace(const Basis *basis, int n, Entries entries, int face, const Vec *cell,
-                  Vec *plane) {
+KERNEL void trace(const Basis *basis, int n, Entries entries, int face, const Pack *cell,
+                  Pack *plane) {
   if (entries <= ALL_COMPONENTS)
     trace_along(basis, n, face, 1, face / 2, cell, plane);
   else if (face / 2 == 0)
@@ -177,82 +263,96 @@ KERNEL void trace(const Basis *basis, int n, Entries entries, int face, const Ve
     trace_along(basis, n, face, 2, 2, cell, plane);
 }
 
-KERNEL void lift(const Basis *ends, int n, Entries entries, int axis, const Vec *planes,
-                 Vec *cell) {
+KERNEL void lift(const Anchors *a, int n, Entries entries, int axis, const Pack *planes,
+                 Pack *cell) {
   if (axis == 0)
-    contract(ends, lift_level(n, 0), SET, entries, planes, cell);
+    contract(a, lift_level(n, 0), SET, entries, planes, cell);
   else if (axis == 1 || DIM == 2)
-    contract(ends, lift_level(n, 1), ADD, entries, planes, cell);
+    contract(a, lift_level(n, 1), ADD, entries, planes, cell);
   else
-    contract(ends, lift_level(n, 2), ADD, entries, planes, cell);
+    contract(a, lift_level(n, 2), ADD, entries, planes, cell);
 }
 
-KERNEL void mass_flux(const Basis *nodes, int n, const Vec rows[3], const Vec *restrict momentum,
-                      Vec *restrict cell) {
-  Vec registers[FREE_REGISTERS];
-  const HeldSweep m =
-      tensor_hold((Sweep){&nodes->derivatives_adjoint, n, n, ODD}, FREE_REGISTERS - n, registers);
-#pragma GCC unroll 3
-  for (int d = 0; d < DIM; d++) {
-    const Strides s = tensor_strides(n, d);
-    for (int j = 0; j < layers_of(n); j++)
-      for (int i = 0; i < n; i++) {
-        const int start = j * s.second + i * s.first;
-        Vec line[MAX_POINTS];
-        UNROLL
-        for (int l = 0; l < n; l++)
-          line[l] = rows[d] * momentum[d * cell_points(n) + start + l * s.normal];
-        EvenOdd parts[MAX_POINTS / 2];
-        tensor_split_line(n, line, 1, parts);
-        tensor_by_rows(m, ADD, parts, cell + start, s.normal);
-      }
-  }
+KERNEL void mass_flux(const Basis *gauss, int n, int direction, Pack factor, const Pack *momentum,
+                      Pack *mass) {
+  Pack registers[FREE_REGISTERS];
+  const HeldSweep held =
+      tensor_hold_beside_line((Sweep){&gauss->derivatives_adjoint, n, n, ODD}, registers);
+  const Strides s = tensor_strides(n, direction);
+  for (int j = 0; j < layers_of(n); j++)
+    for (int i = 0; i < n; i++) {
+      const int start = j * s.second + i * s.first;
+      EvenOdd parts[MAX_POINTS / 2];
+      Pack line[MAX_NODES];
+      tensor_split_line(n, momentum + start, s.normal, parts);
+      tensor_by_rows(held, SET, parts, line, 1);
+      UNROLL
+      for (int l = 0; l < n; l++)
+        mass[start + l * s.normal] += factor * line[l];
+    }
 }
 
-// The sizes of an instance, in a function that has `bases`.
-#define NODES(n) instance_size(n, bases->points->from->count)
-#define LEVEL(kind, n, q) kind##_level(NODES(n), instance_size(q, bases->points->to->count))
+// A square matrix along all directions. It works in place on `out`, which spares the cache.
+KERNEL void move(Sweep s, const Pack *in, Pack *out) {
+  UNROLL
+  for (int direction = 0; direction < DIM; direction++)
+    tensor_along(s, SET, direction, direction == 0 ? in : out, out);
+}
 
-#define DEFINE_LEVEL(name, kind, update, n, q)                                                     \
-  static void name##_expand_##kind(const Bases *bases, Entries e, const Vec *in, Vec *out) {       \
-    expand(bases->points, LEVEL(kind, n, q), e, in, out);                                          \
+// The sizes of an instance, in a function that has the anchors `a`.
+#define NODES(n) instance_size(n, a->nodes->from->count)
+#define LEVEL(kind, n, q) kind##_level(NODES(n), instance_size(q, a->points->to->count))
+
+#define DEFINE_RULE(name, n, q)                                                                    \
+  static void name##_to_anchors(const Anchors *a, const Pack *in, Pack *out) {                     \
+    move((Sweep){&a->nodes->values, NODES(n), NODES(n), EVEN}, in, out);                           \
   }                                                                                                \
-  static void name##_contract_##kind(const Bases *bases, Entries e, const Vec *in, Vec *out) {     \
-    contract(bases->points, LEVEL(kind, n, q), update, e, in, out);                                \
-  }
-
-#define DEFINE_RULE(name, shared, n, q)                                                            \
-  DEFINE_LEVEL(name, cell, ADD, n, q)                                                              \
-  DEFINE_LEVEL(name, plane, SET, n, q)                                                             \
-  DEFINE_LEVEL(name, row, SET, n, q)                                                               \
-  static const Sweeps name = {name##_expand_cell,                                                  \
-                              DIM == 3 ? name##_expand_plane : NULL,                               \
-                              name##_expand_row,                                                   \
-                              name##_contract_row,                                                 \
-                              DIM == 3 ? name##_contract_plane : NULL,                             \
-                              name##_contract_cell,                                                \
-                              shared##_trace,                                                      \
-                              shared##_lift,                                                       \
-                              shared##_mass_flux};
+  static void name##_to_nodes(const Anchors *a, Pack *cell) {                                      \
+    move((Sweep){&a->nodes->values_adjoint, NODES(n), NODES(n), EVEN}, cell, cell);                \
+  }                                                                                                \
+  static void name##_expand_cell(const Anchors *a, Entries e, const Pack *in, Pack *out) {         \
+    expand(a, LEVEL(cell, n, q), e, in, out);                                                      \
+  }                                                                                                \
+  static void name##_expand_plane(const Anchors *a, Entries e, const Pack *in, Jet *out) {         \
+    expand(a, LEVEL(plane, n, q), e, in, (Pack *)out);                                             \
+  }                                                                                                \
+  static void name##_expand_band(const Anchors *a, Entries e, Jet *band) {                         \
+    if (DIM == 3)                                                                                  \
+      expand(a, LEVEL(band, n, q), e, (Pack *)band, (Pack *)band);                                 \
+  }                                                                                                \
+  static void name##_contract_band(const Anchors *a, Entries e, Jet *band) {                       \
+    if (DIM == 3)                                                                                  \
+      contract(a, LEVEL(band, n, q), SET, e, (Pack *)band, (Pack *)band);                          \
+  }                                                                                                \
+  static void name##_contract_plane(const Anchors *a, Entries e, const Jet *in, Pack *out) {       \
+    contract(a, LEVEL(plane, n, q), SET, e, (const Pack *)in, out);                                \
+  }                                                                                                \
+  static void name##_contract_cell(const Anchors *a, Entries e, const Pack *in, Pack *out) {       \
+    contract(a, LEVEL(cell, n, q), ADD, e, in, out);                                               \
+  }                                                                                                \
+  static void name##_trace(const Anchors *a, Entries e, int face, const Pack *in, Pack *out) {     \
+    trace(a->points, NODES(n), e, face, in, out);                                                  \
+  }                                                                                                \
+  static void name##_lift(const Anchors *a, Entries e, int axis, const Pack *in, Pack *out) {      \
+    lift(a, NODES(n), e, axis, in, out);                                                           \
+  }                                                                                                \
+  static void name##_mass_flux(const Anchors *a, int d, Pack factor, const Pack *in, Pack *out) {  \
+    mass_flux(a->gauss, NODES(n), d, factor, in, out);                                             \
+  }                                                                                                \
+  static const Sweeps name = {name##_to_anchors,     name##_to_nodes,      name##_expand_cell,     \
+                              name##_expand_plane,   name##_expand_band,   name##_contract_band,   \
+                              name##_contract_plane, name##_contract_cell, name##_trace,           \
+                              name##_lift,           name##_mass_flux};
 
 // Beyond degree 7 only the default rule is worth its own code. Any size needs only one instance.
 #define DEFINE_SWEEPS(name, n)                                                                     \
-  static void name##_trace(const Bases *bases, Entries e, int face, const Vec *in, Vec *out) {     \
-    trace(bases->points, NODES(n), e, face, in, out);                                              \
-  }                                                                                                \
-  static void name##_lift(const Bases *bases, Entries e, int axis, const Vec *in, Vec *out) {      \
-    lift(bases->ends, NODES(n), e, axis, in, out);                                                 \
-  }                                                                                                \
-  static void name##_mass_flux(const Bases *bases, const Vec rows[3], const Vec *in, Vec *out) {   \
-    mass_flux(bases->nodes, NODES(n), rows, in, out);                                              \
-  }                                                                                                \
-  DEFINE_RULE(name##_standard, name, n, n)                                                         \
-  DEFINE_RULE(name##_three_halves, name, n, (3 * (n)-1) / 2)                                       \
-  DEFINE_RULE(name##_double, name, n, 2 * (n)-1)                                                   \
+  DEFINE_RULE(name##_standard, n, n)                                                               \
+  DEFINE_RULE(name##_three_halves, n, (3 * (n)-1) / 2)                                             \
+  DEFINE_RULE(name##_double, n, 2 * (n)-1)                                                         \
   static const SweepsByRule name = {                                                               \
       {[QUADRATURE_STANDARD] = (n) <= 8 ? &name##_standard : NULL,                                 \
        [QUADRATURE_THREE_HALVES] = (n) > 2 ? &name##_three_halves : &name##_standard,              \
        [QUADRATURE_DOUBLE] = (n) > 0 && (n) <= 8 ? &name##_double : NULL}};
 
-INSTANTIATE(SweepsByRule, sweeps_by_rule, DEFINE_SWEEPS,
+INSTANTIATE(SweepsByRule, PRECISE(sweeps), DEFINE_SWEEPS,
             CONFIGURED_SIZES &(0x1ff | 1 << 12 | 1 << 16))

@@ -1,37 +1,33 @@
-// Sum factorisation between the n^3 nodes of a cell and q points per direction.
+// Sum factorisation between the n^3 anchors of a cell and q points per direction.
 //
 // One direction is expanded at a time, and each expansion adds the derivative along itself:
 //
 //   cell  [COMPONENTS][n][n][n]
 //   plane [2][COMPONENTS][n][n]   value, derivative across the plane
-//   row   [3][COMPONENTS][n]      ... and along the plane's second coordinate
-//   jet   [4][COMPONENTS]         ... and along its first coordinate
+//   jets  [q][q][4][COMPONENTS]   ... along its second coordinate, and along its first
 //
-// A cell is q planes across z, a plane is q rows, and a row is q jets. A face is one more plane.
-// In a plane mesh, such a plane is itself a row, and has no second coordinate.
-// Only one row of jets exists at a time, so the innermost work stays in the first-level cache.
+// A cell is q planes across z, and a face is one more plane. Expanding a plane fills the columns of
+// jets that are anchors, and expanding a band of their rows completes those in place. A band stays
+// in the first-level cache until it is contracted again. In a plane mesh, a plane has no second
+// coordinate, and its one row needs no sweep of its own.
 // Contractions are the transposes, with quadrature weights and the reference cell's inverse mass
 // folded in. They take what multiplies the test function's value and derivatives.
 #ifndef WHORL_ENGINE_OPERATORS_GAS_SWEEPS_H
 #define WHORL_ENGINE_OPERATORS_GAS_SWEEPS_H
 
 #include "case/settings.h"
-#include "engine/kernels/dimensions.h"
-#include "engine/kernels/matrix.h"
+#include "engine/geometry/packs.h"
+#include "engine/operators/gas/anchors.h"
 #include "engine/physics/gas.h"
 
 typedef enum { SLOT_VALUE, SLOT_ACROSS, SLOT_SECOND, SLOT_FIRST = DIM, SLOTS } Slot;
 
 typedef struct {
-  Vec at[SLOTS][COMPONENTS];
+  Pack at[SLOTS][COMPONENTS];
 } Jet;
 
-// Vectors for each point of a plane and of a row.
-enum {
-  PLANE_FIELDS = 2 * COMPONENTS,
-  ROW_FIELDS = 3 * COMPONENTS,
-  JET_FIELDS = SLOTS * COMPONENTS
-};
+// Vectors for each point of a plane, and in a jet.
+enum { PLANE_FIELDS = 2 * COMPONENTS, JET_FIELDS = SLOTS * COMPONENTS };
 
 // The reference direction of a slot's derivative, on a plane across `axis`.
 KERNEL int slot_direction(int axis, int slot) {
@@ -54,44 +50,43 @@ KERNEL int plane_stride(int n) {
   return face_points(n) * PLANE_FIELDS | 1;
 }
 
-KERNEL int row_stride(int n) {
-  return n * ROW_FIELDS | 1;
+// The rows in a band. Short ones alone would not repay the calls that they take.
+KERNEL int band_rows(int q) {
+  return DIM == 2 ? 1 : q <= 6 ? q : q == 8 ? 2 : 1;
 }
 
+// An input and an output never overlap.
 typedef struct {
-  const Basis *points; // from the nodes to the quadrature points
-  const Basis *nodes;  // from the nodes to themselves
-  const Basis *ends;   // from the nodes to 0 and 1, each with weight 1
-} Bases;
-
-// Input and output never overlap.
-typedef struct {
-  void (*expand_cell)(const Bases *, Entries, const Vec *cell, Vec *planes);
-  void (*expand_plane)(const Bases *, Entries, const Vec *plane, Vec *rows);
-  void (*expand_row)(const Bases *, Entries, const Vec *row, Vec *jets);
-  void (*contract_row)(const Bases *, Entries, const Vec *jets, Vec *row);
-  void (*contract_plane)(const Bases *, Entries, const Vec *rows, Vec *plane);
+  // One component, from the Gauss nodes and back in place.
+  void (*to_anchors)(const Anchors *, const Pack *nodes, Pack *cell);
+  void (*to_nodes)(const Anchors *, Pack *cell);
+  void (*expand_cell)(const Anchors *, Entries, const Pack *cell, Pack *planes);
+  void (*expand_plane)(const Anchors *, Entries, const Pack *plane, Jet *jets);
+  void (*expand_band)(const Anchors *, Entries, Jet *band);
+  void (*contract_band)(const Anchors *, Entries, Jet *band);
+  void (*contract_plane)(const Anchors *, Entries, const Jet *jets, Pack *plane);
   // Adds to the cell.
-  void (*contract_cell)(const Bases *, Entries, const Vec *planes, Vec *cell);
+  void (*contract_cell)(const Anchors *, Entries, const Pack *planes, Pack *cell);
   // The plane on one face.
-  void (*trace)(const Bases *, Entries, int face, const Vec *cell, Vec *plane);
+  void (*trace)(const Anchors *, Entries, int face, const Pack *cell, Pack *plane);
   // The planes on the two faces across an axis. Axis 0 sets the cell, and the others add to it.
-  void (*lift)(const Bases *, Entries, int axis, const Vec *planes, Vec *cell);
-  // Adds (grad V, m) to cell[n^3], where direction d of the momentum[3][n^3] is scaled by rows[d].
-  // The nodes integrate this exactly.
-  void (*mass_flux)(const Bases *, const Vec rows[3], const Vec *momentum, Vec *cell);
+  void (*lift)(const Anchors *, Entries, int axis, const Pack *planes, Pack *cell);
+  // Adds (grad V, factor momentum) along one direction to mass[n^3], all at the Gauss nodes. They
+  // integrate this exactly.
+  void (*mass_flux)(const Anchors *, int direction, Pack factor, const Pack *momentum, Pack *mass);
 } Sweeps;
 
 typedef struct {
   const Sweeps *of[QUADRATURE_DOUBLE + 1]; // NULL where a rule has no code of its own
 } SweepsByRule;
 
-const SweepsByRule *sweeps_by_rule(int n);
+const SweepsByRule *sweeps_double(int n);
+const SweepsByRule *sweeps_single(int n);
 
 // Kernels compiled for these sizes if there are any, and otherwise the general ones.
 static inline const Sweeps *sweeps_for(int n, QuadratureKind rule) {
-  const Sweeps *sized = sweeps_by_rule(n)->of[rule];
-  return sized ? sized : sweeps_by_rule(0)->of[QUADRATURE_STANDARD];
+  const Sweeps *sized = PRECISE(sweeps)(n)->of[rule];
+  return sized ? sized : PRECISE(sweeps)(0)->of[QUADRATURE_STANDARD];
 }
 
 #endif
