@@ -64,9 +64,11 @@ static Result solve(Trial trial) {
   for (int i = 0; i < problem.space->batch_count * NODES; i++)
     right[i] *= trial.scale;
   if (trial.again)
-    cg_solve(&system, problem.workspace, &trial.goal, right, solution);
+    cg_solve(&system, problem.workspace, &trial.goal,
+             (SolveTask){solution, {.field = right}, NULL});
   Result result = {.reductions = -reduction_count()};
-  result.outcome = cg_solve(&system, problem.workspace, &trial.goal, right, solution);
+  result.outcome = cg_solve(&system, problem.workspace, &trial.goal,
+                            (SolveTask){solution, {.field = right}, NULL});
   result.reductions += reduction_count();
   system_apply(&system, solution, product);
   result.residual = field_distance(layout, product, right);
@@ -84,6 +86,17 @@ static void test_one_iteration_and_reduction_for_each_eigenvalue(void **state) {
   assert_int_equal(result.outcome.iterations, EIGENVALUES);
   assert_int_equal(result.reductions, 1 + EIGENVALUES);
   assert_below(result.residual, 1e-13);
+}
+
+static void test_mixed_precision_needs_no_reduction_for_the_first_norm(void **state) {
+  (void)state;
+  const double scales[] = {1e-11, 1, 1e3};
+  for (int i = 0; i < 3; i++) {
+    const Result result = solve((Trial){true, scales[i], {.tolerance = 1e-3}, false});
+    assert_int_equal(result.outcome.iterations, EIGENVALUES);
+    assert_int_equal(result.reductions, EIGENVALUES);
+    assert_below(result.residual, 1e-3);
+  }
 }
 
 static void test_tolerances_hold_at_any_scale(void **state) {
@@ -159,8 +172,10 @@ static void test_failures_are_reported(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(test_one_iteration_and_reduction_for_each_eigenvalue),
+      cmocka_unit_test(test_mixed_precision_needs_no_reduction_for_the_first_norm),
       cmocka_unit_test(test_tolerances_hold_at_any_scale),
       cmocka_unit_test(test_a_stall_in_single_precision_goes_on_in_double),
-      cmocka_unit_test(test_round_off_is_a_success), cmocka_unit_test(test_failures_are_reported)};
+      cmocka_unit_test(test_round_off_is_a_success),
+      cmocka_unit_test(test_failures_are_reported)};
   return UNIT_RUN(argc, argv, tests);
 }

@@ -6,6 +6,8 @@
 
 #include "base/memory.h"
 #include "engine/solvers/low_order/amg.h"
+#include "engine/solvers/multigrid/funnel.h"
+#include "engine/solvers/multigrid/relay.h"
 #include "engine/solvers/poisson.h"
 #include "linear_support.h"
 #include "unit.h"
@@ -114,6 +116,53 @@ static void test_mesh_levels_of_turned_cells(void **state) {
   assert_int_equal(multigrid_shape(solver.poisson->cycles.multigrid).levels, 5);
   solver_destroy(&solver);
   check_on_any_ranks(&sample, 6);
+}
+
+// Whole numbers add up exactly in any order. Others must still give all holders the same bits.
+static void test_relay_sums_over_all_holders(void **state) {
+  (void)state;
+  Problem problem =
+      problem_create(UNIT_BOX "cells = 5, 3, 4\nperiodic = x, z\n", 2, 7, MPI_COMM_WORLD);
+  Numbering *numbering = numbering_create(problem.mesh, 2);
+  Relay *relay = relay_create(numbering);
+  SCOPED float *values = NEW(float, numbering->count);
+  SCOPED double *plain = NEW(double, numbering->count);
+  for (int divisor = 1; divisor <= 7; divisor += 6) {
+    for (LocalIndex node = 0; node < numbering->count; node++)
+      plain[node] = values[node] =
+          (float)(1 + numbering->global_ids[node] * (unit_rank() + 3) % 1009) / (float)divisor;
+    relay_start(relay, values);
+    relay_finish(relay, values);
+    for (LocalIndex node = 0; divisor > 1 && node < numbering->count; node++)
+      plain[node] = node < numbering->owned_count ? values[node] : 0;
+    numbering_sum(numbering, plain);
+    for (LocalIndex node = 0; node < numbering->count; node++)
+      assert_true(values[node] == plain[node]);
+  }
+  relay_destroy(relay);
+  numbering_destroy(numbering);
+  problem_destroy(&problem);
+}
+
+// The coarser mesh leaves ranks without cells.
+static void test_funnel_reaches_every_cell(void **state) {
+  (void)state;
+  Problem problem = problem_create(UNIT_BOX "cells = 1, 1, 2\nrefine = 1\n", 1, 0, MPI_COMM_WORLD);
+  Mesh *meshes[] = {problem.mesh, mesh_coarsen(problem.mesh)};
+  for (int m = 0; m < 2; m++) {
+    const Mesh *mesh = meshes[m];
+    SCOPED GlobalIndex *items = NEW(GlobalIndex, funnel_count(mesh));
+    for (LocalIndex cell = 0; cell < mesh->cell_count; cell++)
+      items[cell] = 1 + mesh->first_cell + cell;
+    funnel_gather(mesh, sizeof *items, items);
+    for (GlobalIndex cell = 0; unit_rank() == 0 && cell < mesh->global_count; cell++)
+      items[cell] *= 1 + cell;
+    funnel_scatter(mesh, sizeof *items, items);
+    for (GlobalIndex cell = 0, id = 1 + mesh->first_cell; cell < mesh->cell_count; cell++, id++)
+      assert_int_equal(items[cell], id * id);
+  }
+  mesh_destroy(meshes[1]);
+  problem_destroy(&problem);
 }
 
 static void test_each_coarse_solver(void **state) {
@@ -290,6 +339,8 @@ static void test_split_tetrahedra(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(test_small_and_periodic_meshes),
                                      cmocka_unit_test(test_mesh_levels_of_turned_cells),
+                                     cmocka_unit_test(test_relay_sums_over_all_holders),
+                                     cmocka_unit_test(test_funnel_reaches_every_cell),
                                      cmocka_unit_test(test_each_coarse_solver),
                                      cmocka_unit_test(test_split_tetrahedra),
                                      cmocka_unit_test(test_quadratic_is_exact_in_every_orientation),

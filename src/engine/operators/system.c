@@ -1,5 +1,11 @@
 #include "engine/operators/system.h"
 
+static void prepare(void *context, LocalIndex batch) {
+  const SystemPass *pass = context;
+  if (pass->right.begin)
+    pass->right.begin(pass->right.context, batch);
+}
+
 static void publish(void *context, LocalIndex batch, int face, void *record) {
   const SystemPass *pass = context;
   const CellKernels *kernels = &pass->system->full;
@@ -25,9 +31,10 @@ static void visit(void *context, LocalIndex batch, const Traces *traces) {
   const size_t start = (size_t)batch * length;
   Vec *out = pass->rounded ? pass->out : pass->out + start;
   kernels->apply(kernels->context, batch, traces, pass->in + start, out);
-  if (!pass->right)
+  const Right *given = &pass->right;
+  if (!given->field && !given->make)
     return;
-  const Vec *right = pass->right + start;
+  const Vec *right = given->field ? given->field + start : given->make(given->context, batch);
   Vec residual_squared = {0}, right_squared = {0};
   for (int i = 0; i < length; i++) {
     const Vec residual = right[i] - out[i];
@@ -43,6 +50,6 @@ static void visit(void *context, LocalIndex batch, const Traces *traces) {
 
 void system_pass(SystemPass *pass) {
   const System *system = pass->system;
-  const TraceHooks hooks = {system->full.points, system->full.fields, NULL, publish, visit};
+  const TraceHooks hooks = {system->full.points, system->full.fields, prepare, publish, visit};
   traces_pass(system->space->plan, &hooks, pass);
 }

@@ -24,10 +24,18 @@ typedef struct {
   double single_scale; // the operator over that of the `single` kernels
 } System;
 
+// A right side: a field, or else a way to make its batches while the guess is in cache.
+typedef struct {
+  const Vec *field;
+  void *context;
+  void (*begin)(void *context, LocalIndex batch); // may be NULL; may still change the guess
+  const Vec *(*make)(void *context, LocalIndex batch);
+} Right;
+
 // A pass of the operator in double precision.
 typedef struct {
   const Vec *in;
-  const Vec *right;    // if given, the result is the residual
+  Right right;         // if given, the result is the residual
   Vec *out;            // the whole result, or one batch of it if `rounded` takes the result
   HalfSingle *rounded; // the residual times `scale`, in single-precision batches
   double scale;

@@ -1,146 +1,182 @@
 #include "engine/solvers/flexible.h"
 
-#include "engine/geometry/geometry.h"
+#include <string.h>
 
-// r is the residual, z = P r, p the direction and q = A p.
+#include "engine/geometry/geometry.h"
+#include "engine/solvers/direction.h"
+
+// Of a sum over many nodes.
+static const double NOISE = 1e-14;
+
+enum { R_TOTAL = DIRECTION_SUMS, Z_INTEGRAL, PRODUCTS };
+
 typedef struct {
   const Flexible *solver;
   const Space *space;
   CellKernels kernels;
   int length; // of one batch
-  Vec *r, *z, *p, *q, *scratch;
-  bool robust, first;
-  double beta, energy;
-  double excess; // the sum of r's entries, on a singular problem
+  Vec *r, *z, *p, *q;
+  Vec *w, *scratch;   // these two take turns in one place
+  bool robust, first; // at first, z and w lie in the places of p and q
+  double sums[PRODUCTS];
+  SearchDirection direction;
+  double p_integral, x_integral; // on a singular problem
 } FlexibleIteration;
 
-static void prepare(void *context, LocalIndex batch) {
-  const FlexibleIteration *it = context;
-  const size_t start = (size_t)batch * it->length;
-  const Vec *z = it->z + start;
-  Vec *restrict p = it->p + start;
-  const double beta = it->beta;
-  for (int i = 0; !it->first && i < it->length; i++)
-    p[i] = z[i] + beta * p[i];
+// Of one batch's values, which have one component.
+static double batch_integral(const Space *space, LocalIndex batch, const Vec *values) {
+  const Metrics determinants = geometry_determinants(space, batch);
+  Vec sum = {0};
+  for (int i = 0; i < space->nodes; i++)
+    sum += geometry_mass(space, determinants, i) * values[i];
+  return pack_sum(space, batch, sum);
 }
 
 static void publish(void *context, LocalIndex batch, int face, void *record) {
   const FlexibleIteration *it = context;
-  it->kernels.publish(it->kernels.context, batch, face, it->p + (size_t)batch * it->length, record);
-}
-
-static double batch_dot(const FlexibleIteration *it, LocalIndex batch, const Vec *a, const Vec *b) {
-  Vec sum = {0};
-  for (size_t i = (size_t)batch * it->length; i < (size_t)(batch + 1) * it->length; i++)
-    sum += a[i] * b[i];
-  return pack_sum(it->space, batch, sum);
+  it->kernels.publish(it->kernels.context, batch, face, it->z + (size_t)batch * it->length, record);
 }
 
 static void visit(void *context, LocalIndex batch, const Traces *traces) {
   FlexibleIteration *it = context;
   const size_t start = (size_t)batch * it->length;
-  it->kernels.apply(it->kernels.context, batch, traces, it->p + start, it->q + start);
-  it->energy += batch_dot(it, batch, it->p, it->q);
+  const Vec *r = it->r + start, *z = it->z + start;
+  it->kernels.apply(it->kernels.context, batch, traces, z, it->w + start);
+  const Vec *const rzwq[] = {r, z, it->w + start, it->q + start};
+  direction_add_products(it->space, batch, it->length, false, rzwq, it->sums);
+  if (!it->solver->singular)
+    return;
+  Vec total = {0};
+  for (int i = 0; i < it->length; i++)
+    total += r[i];
+  it->sums[R_TOTAL] += pack_sum(it->space, batch, total);
+  it->sums[Z_INTEGRAL] += batch_integral(it->space, batch, z);
 }
 
-// Sets z, or p at first. Gives z . r and z . q.
-static void precondition(const FlexibleIteration *it, double norm, double sums[2]) {
+// Sets z, w and the sums.
+static void explore(FlexibleIteration *it, double norm) {
   const int nodes = it->space->nodes;
-  Vec *z = it->first ? it->p : it->z;
   for (int c = 0; c < it->solver->laplace->components; c++) {
-    const CycleFields fields = {it->r + c * nodes, z + c * nodes, (size_t)it->length, norm};
+    const CycleFields fields = {it->r + c * nodes, it->z + c * nodes, (size_t)it->length, norm};
     cycles_apply(it->solver->cycles[c], it->robust, &fields, it->scratch);
   }
   if (it->solver->sliding)
-    sliding_add(it->solver->sliding, it->robust, &(CycleFields){it->r, z, (size_t)it->length, norm},
-                it->scratch);
-  sums[0] = sums[1] = 0;
-  for (LocalIndex batch = 0; batch < it->space->batch_count; batch++) {
-    sums[0] += batch_dot(it, batch, z, it->r);
-    sums[1] += it->first ? 0 : batch_dot(it, batch, z, it->q);
-  }
-  reduction_sum(it->space->mesh->comm, 2, sums);
+    sliding_add(it->solver->sliding, it->robust,
+                &(CycleFields){it->r, it->z, (size_t)it->length, norm}, it->scratch);
+  const TraceHooks hooks = {it->kernels.points, it->kernels.fields, NULL, publish, visit};
+  memset(it->sums, 0, sizeof it->sums);
+  traces_pass(it->space->plan, &hooks, it);
+  reduction_sum(it->space->mesh->comm, PRODUCTS, it->sums);
 }
 
-static double node_count(const Space *space) {
-  return (double)space->mesh->global_count * space->nodes;
+// On a singular problem it is round-off, which is left out of norms and removed in the next step.
+static double residual_mean(const FlexibleIteration *it) {
+  const double count = (double)it->space->mesh->global_count * it->space->nodes;
+  return it->solver->singular ? it->sums[R_TOTAL] / count : 0;
 }
 
-// Takes a step and returns the norm of the residual. The residual's mean, which is round-off here,
-// is left out of the norm and removed in the next step.
-static double advance(FlexibleIteration *it, double alpha, Vec *solution) {
-  const double mean = it->excess / node_count(it->space);
-  double sums[2] = {0, 0};
-  for (LocalIndex batch = 0; batch < it->space->batch_count; batch++) {
-    const size_t start = (size_t)batch * it->length;
-    const Vec *p = it->p + start, *q = it->q + start;
-    Vec *restrict x = solution + start, *restrict r = it->r + start;
-    Vec squares = {0}, total = {0};
-    for (int i = 0; i < it->length; i++) {
-      x[i] += alpha * p[i];
-      r[i] -= alpha * q[i] + mean;
-      squares += r[i] * r[i];
-      total += r[i];
-    }
-    sums[0] += pack_sum(it->space, batch, squares);
-    sums[1] += pack_sum(it->space, batch, total);
+// The last step leaves the residual behind.
+static void advance(FlexibleIteration *it, bool last, Vec *restrict x) {
+  const size_t size = (size_t)it->space->batch_count * it->length;
+  const double alpha = it->direction.alpha, beta = it->direction.beta, mean = residual_mean(it);
+  const Vec *z = it->z, *w = it->w;
+  Vec *p = it->p, *q = it->q, *restrict r = it->r;
+  const bool first = it->first;
+  for (size_t i = 0; i < size; i++) {
+    if (!first)
+      p[i] = z[i] + beta * p[i];
+    x[i] += alpha * p[i];
   }
-  reduction_sum(it->space->mesh->comm, 2, sums);
-  it->excess = it->solver->singular ? sums[1] : 0;
-  return sqrt(fabs(sums[0] - it->excess * it->excess / node_count(it->space)));
-}
-
-// The sum of a field's entries or its integral, divided by the domain's volume.
-static double per_volume(const FlexibleIteration *it, const Vec *field, bool integral) {
-  double total = 0;
-  for (LocalIndex batch = 0; batch < it->space->batch_count; batch++) {
-    const Metrics determinants = geometry_determinants(it->space, batch);
-    const Vec *values = field + (size_t)batch * it->length;
-    Vec sum = {0};
-    for (int i = 0; i < it->length; i++)
-      sum += integral ? geometry_mass(it->space, determinants, i) * values[i] : values[i];
-    total += pack_sum(it->space, batch, sum);
+  for (size_t i = 0; !last && i < size; i++) {
+    if (!first)
+      q[i] = w[i] + beta * q[i];
+    r[i] -= alpha * q[i] + mean;
   }
-  reduction_sum(it->space->mesh->comm, 1, &total);
-  return total / it->space->volume;
-}
-
-// Takes a uniform source off the residual so that its entries add up to zero. Returns its norm.
-static double make_solvable(const FlexibleIteration *it) {
-  const double source = per_volume(it, it->r, false);
-  double squares = 0;
-  for (LocalIndex batch = 0; batch < it->space->batch_count; batch++) {
-    const Metrics determinants = geometry_determinants(it->space, batch);
-    Vec *restrict r = it->r + (size_t)batch * it->length;
-    for (int i = 0; i < it->length; i++)
-      r[i] -= source * geometry_mass(it->space, determinants, i);
-    squares += batch_dot(it, batch, it->r, it->r);
-  }
-  reduction_sum(it->space->mesh->comm, 1, &squares);
-  return sqrt(squares);
+  it->p_integral = it->sums[Z_INTEGRAL] + beta * it->p_integral;
+  it->x_integral += alpha * it->p_integral;
 }
 
 static void iterate(FlexibleIteration *it, const Goal *goal, double target, Vec *solution,
                     Outcome *outcome) {
-  const TraceHooks hooks = {it->kernels.points, it->kernels.fields, prepare, publish, visit};
-  for (it->first = true; !goal_reached(goal, target, outcome); it->first = false) {
-    double sums[2];
-    precondition(it, outcome->final, sums);
-    // The new direction is conjugate to the last.
-    it->beta = it->first ? 0 : -sums[1] / it->energy;
-    it->energy = 0;
-    traces_pass(it->space->plan, &hooks, it);
-    reduction_sum(it->space->mesh->comm, 1, &it->energy);
-    const bool finite = isfinite(it->energy + sums[0]);
-    if (!finite || it->energy <= 0 || sums[0] <= 0) {
+  Vec *z = it->z, *w = it->w;
+  const double *sums = it->sums;
+  bool done = goal_reached(goal, target, outcome);
+  for (it->first = true; !done; it->first = false) {
+    it->z = it->first ? it->p : z;
+    it->w = it->first ? it->q : w;
+    explore(it, outcome->final);
+    const double square = fabs(sums[RR] - residual_mean(it) * sums[R_TOTAL]);
+    outcome->final = sqrt(square);
+    if (goal_reached(goal, target, outcome))
+      return;
+    it->direction = direction_next(it->direction, sums);
+    const double change = it->direction.change;
+    const bool finite = isfinite(sums[ZW] + sums[RZ]);
+    if (!finite || it->direction.energy <= 0 || sums[RZ] <= 0) {
       outcome->reason = finite ? STOP_BREAKDOWN : STOP_NOT_FINITE;
       return;
     }
-    outcome->final = advance(it, sums[0] / it->energy, solution);
+    // A predicted square is the difference of larger ones, and no better than their round-off.
+    outcome->final = sqrt(isfinite(change) ? fmax(square + change, NOISE * square) : INFINITY);
     if (it->solver->residuals)
       it->solver->residuals[outcome->iterations] = outcome->final;
     outcome->iterations++;
+    done = goal_reached(goal, target, outcome);
+    advance(it, done, solution);
   }
+}
+
+// Sums before the first iteration. m holds the nodes' masses.
+typedef struct {
+  double rr, right, r_total, rm, mm, x_integral;
+} StartSums;
+
+// Takes a uniform source off the residual so that its entries add up to zero, and returns its norm.
+// Completes the sums, of which this rank's `right` is given.
+static double make_solvable(const FlexibleIteration *it, const Vec *solution, StartSums *sums) {
+  const Space *space = it->space;
+  for (LocalIndex batch = 0; batch < space->batch_count; batch++) {
+    const Metrics determinants = geometry_determinants(space, batch);
+    const Vec *r = it->r + (size_t)batch * it->length;
+    Vec rr = {0}, total = {0}, rm = {0}, mm = {0};
+    for (int i = 0; i < it->length; i++) {
+      const Vec mass = geometry_mass(space, determinants, i);
+      rr += r[i] * r[i];
+      total += r[i];
+      rm += r[i] * mass;
+      mm += mass * mass;
+    }
+    sums->rr += pack_sum(space, batch, rr);
+    sums->r_total += pack_sum(space, batch, total);
+    sums->rm += pack_sum(space, batch, rm);
+    sums->mm += pack_sum(space, batch, mm);
+    sums->x_integral += batch_integral(space, batch, solution + (size_t)batch * it->length);
+  }
+  reduction_sum(space->mesh->comm, sizeof *sums / sizeof(double), (double *)sums);
+  const double source = sums->r_total / space->volume;
+  for (LocalIndex batch = 0; batch < space->batch_count; batch++) {
+    const Metrics determinants = geometry_determinants(space, batch);
+    Vec *restrict r = it->r + (size_t)batch * it->length;
+    for (int i = 0; i < it->length; i++)
+      r[i] -= source * geometry_mass(space, determinants, i);
+  }
+  return sqrt(fabs(sums->rr - source * (2 * sums->rm - source * sums->mm)));
+}
+
+// Sets r. Returns its norm, and that of the data from which it came.
+static double start(FlexibleIteration *it, SystemPass pass, double *data) {
+  system_pass(&pass);
+  if (!it->solver->singular) {
+    reduction_sum(it->space->mesh->comm, 2, pass.squares);
+    *data = sqrt(pass.squares[1]);
+    return sqrt(pass.squares[0]);
+  }
+  StartSums sums = {.right = pass.squares[1]};
+  const double norm = make_solvable(it, pass.in, &sums);
+  *data = sqrt(fmax(sums.right, sums.rr));
+  it->x_integral = sums.x_integral;
+  // If the source was nearly all of the residual, its round-off is a large part of what is left.
+  return norm < 1e-4 * sqrt(sums.rr) ? make_solvable(it, pass.in, &(StartSums){0}) : norm;
 }
 
 Outcome flexible_solve_with(const Flexible *solver, bool robust, const Goal *goal, const Vec *right,
@@ -155,7 +191,8 @@ Outcome flexible_solve_with(const Flexible *solver, bool robust, const Goal *goa
     const size_t needed = cycles_prepare(solver->cycles[c], robust);
     scratch = needed > scratch ? needed : scratch;
   }
-  Vec *fields = workspace_borrow(solver->workspace, 4 * distance + scratch);
+  Vec *fields =
+      workspace_borrow(solver->workspace, 4 * distance + (scratch > size ? scratch : size));
   FlexibleIteration it = {.solver = solver,
                           .space = space,
                           .kernels = system.full,
@@ -165,20 +202,17 @@ Outcome flexible_solve_with(const Flexible *solver, bool robust, const Goal *goa
                           .z = fields + distance,
                           .p = fields + 2 * distance,
                           .q = fields + 3 * distance,
+                          .w = fields + 4 * distance,
                           .scratch = fields + 4 * distance};
-  const Norms norms = system_residual(&system, right, solution, it.r);
-  double initial = solver->singular ? make_solvable(&it) : norms.residual;
-  // If the source was nearly all of the residual, its round-off is a large part of what is left.
-  if (initial < 1e-4 * norms.residual)
-    initial = make_solvable(&it);
+  double data;
+  const double initial =
+      start(&it, (SystemPass){.system = &system, .in = solution, .right.field = right, .out = it.r},
+            &data);
   Outcome outcome = {.initial = initial, .final = initial};
-  iterate(&it, goal, goal_target(goal, fmax(norms.right, norms.residual), initial), solution,
-          &outcome);
-  if (solver->singular) {
-    const double mean = per_volume(&it, solution, true);
-    for (size_t i = 0; i < size; i++)
-      solution[i] -= mean;
-  }
+  iterate(&it, goal, goal_target(goal, data, initial), solution, &outcome);
+  const double mean = it.x_integral / space->volume;
+  for (size_t i = 0; solver->singular && i < size; i++)
+    solution[i] -= mean;
   return outcome;
 }
 

@@ -184,7 +184,8 @@ Outcome helmholtz_solve(Helmholtz *helmholtz, Factors factors, const Goal *goal,
   system.single.context = helmholtz;
   system.single.precondition = choice == PRECONDITION_CELLS ? invert_cells : invert_mass;
   const Goal first = goal_attempt(goal);
-  const Outcome attempt = cg_solve(&system, helmholtz->workspace, &first, right, solution);
+  const Outcome attempt = cg_solve(&system, helmholtz->workspace, &first,
+                                   (SolveTask){solution, {.field = right}, NULL});
   if (!goal_stalled(goal, &attempt) || factors.diffusion == 0)
     return attempt;
   const Goal remainder = goal_remainder(goal, &attempt);

@@ -90,7 +90,6 @@ struct Flow {
   const ConvectiveStep *convective;
   Vec *rates[MAX_ORDER]; // [order] extrapolation's convective term of each level
   Vec *intermediate;     // one of the rates, whose term has had its last use
-  Vec *spare;            // a further vector field, only for the penalty in the projection
   Vec *poisson_right;
   Vec *wall_flux; // [boundary face][n^2]
   Vec *wall_work; // also for whatever else needs room for a batch or two

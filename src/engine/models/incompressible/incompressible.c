@@ -120,7 +120,6 @@ static void destroy(Solver *solver) {
   }
   free(flow->history.correction);
   free(flow->stokes_work);
-  free(flow->spare);
   free(flow->poisson_right);
   free(flow->wall_flux);
   free(flow->wall_work);
@@ -154,8 +153,6 @@ static void allocate_fields(Flow *flow) {
   }
   flow->history.known = 1;
   flow->history.correction = space_new_field(space, length);
-  if (flow->settings->penalty == PENALTY_PROJECTION)
-    flow->spare = space_new_field(space, length);
   flow->poisson_right = space_new_field(space, pressure_length);
   flow->wall_flux = NEW(Vec, (size_t)space->boundary_face_count * space->face_nodes);
   flow->wall_work = NEW(Vec, wall_flux_work_length(space));

@@ -21,7 +21,7 @@ typedef struct {
   double relaxation;        // as in History
   double rescale;           // from the last step's correction to a guess for this one's
   Vec *velocity, *pressure; // the new level, in the place of the oldest
-  Vec *right;               // of the system that comes next
+  Vec *penalised;           // what the penalty terms act on
   double started;           // the present solve
   Error *error;
 } SplitStep;
@@ -103,7 +103,7 @@ static bool solve_pressure(SplitStep *step) {
 }
 
 // u~ = u^ - step / gamma grad p. Also extrapolates the velocity, which scales the penalties and
-// gives the viscous step's initial guess, and makes the next right side.
+// gives the viscous step's initial guess. If that step comes next, leaves its right side for u~.
 static void take_gradient(void *context, LocalIndex batch, const Vec *gradient) {
   const SplitStep *step = context;
   Flow *flow = step->flow;
@@ -113,7 +113,8 @@ static void take_gradient(void *context, LocalIndex batch, const Vec *gradient) 
   Vec *projected = flow->intermediate + offset, *guess = step->velocity + offset;
   for (size_t i = 0; i < length; i++)
     projected[i] -= scale * gradient[i];
-  flow_weigh(flow, batch, step->final ? 1 / scale : 1, projected, step->right + offset);
+  if (step->final)
+    flow_weigh(flow, batch, 1 / scale, projected, projected);
   levels_combine(bdf->order, bdf->beta, flow->history.velocity, offset, length, guess);
   penalty_measure(flow->penalty, batch, guess);
   const Vec *correction = flow->history.correction + offset;
@@ -121,31 +122,49 @@ static void take_gradient(void *context, LocalIndex batch, const Vec *gradient) 
     guess[i] -= rescale * correction[i];
 }
 
-// (v, u) + pen(v, u) = right side. Starting from the last step's correction makes the guesses
-// exact in a steady flow, where a loose tolerance would otherwise leave its noise in every step.
-static bool solve_penalty(SplitStep *step, Vec *velocity) {
-  Flow *flow = step->flow;
-  const size_t length = 3 * (size_t)flow->space->nodes;
+// Starting from the last step's correction makes the guesses exact in a steady flow, where a loose
+// tolerance would otherwise leave its noise in every step.
+static void guess_correction(void *context, LocalIndex batch) {
+  const SplitStep *step = context;
+  const Space *space = step->flow->space;
   const double rescale = step->rescale;
-  Vec *restrict correction = flow->history.correction;
-  step->started = timer_now();
-  penalty_update(flow->penalty, step->bdf.step, step->final ? flow->convection->jumps : NULL);
-  for (LocalIndex batch = 0; batch < flow->space->batch_count; batch++) {
-    if (step->final)
-      flow_weigh(flow, batch, 1, velocity + batch * length, step->right + batch * length);
-    for (size_t i = batch * length; i < (batch + 1) * length; i++) {
-      const Vec before = velocity[i];
-      velocity[i] += rescale * correction[i];
-      correction[i] = before;
-    }
+  Vec *restrict velocity = vector_batch(space, step->penalised, batch);
+  Vec *restrict correction = vector_batch(space, step->flow->history.correction, batch);
+  for (int i = 0; i < 3 * space->nodes; i++) {
+    correction[i] *= rescale;
+    velocity[i] += correction[i];
+  }
+}
+
+static const Vec *make_penalty_right(void *context, LocalIndex batch) {
+  const SplitStep *step = context;
+  const Flow *flow = step->flow;
+  const Vec *velocity = vector_batch(flow->space, step->penalised, batch);
+  const Vec *correction = vector_batch(flow->space, flow->history.correction, batch);
+  const Metrics determinants = geometry_determinants(flow->space, batch);
+  const int nodes = flow->space->nodes;
+  Vec *restrict right = flow->wall_work;
+  for (int p = 0; p < nodes; p++) {
+    const Vec mass = geometry_mass(flow->space, determinants, p);
+    UNROLL
+    for (int c = 0; c < 3; c++)
+      right[c * nodes + p] = mass * (velocity[c * nodes + p] - correction[c * nodes + p]);
   }
   if (step->final && !flow->boundaries->velocity->vanishes)
-    penalty_add_data(flow->penalty, flow->boundaries->normal_velocity, step->right);
-  const Outcome outcome =
-      cg_solve(&flow->penalty->system, flow->workspace, &step->goal, step->right, velocity);
-  for (size_t i = 0; i < vector_length(flow->space); i++)
-    correction[i] = velocity[i] - correction[i];
-  return account(step, SYSTEM_PENALTY, outcome);
+    penalty_add_data(flow->penalty, batch, flow->boundaries->normal_velocity, right);
+  return right;
+}
+
+// (v, u) + pen(v, u) = (v, u less its correction) + the boundaries' data
+static bool solve_penalty(SplitStep *step, Vec *velocity) {
+  Flow *flow = step->flow;
+  step->started = timer_now();
+  step->penalised = velocity;
+  penalty_update(flow->penalty, step->bdf.step, step->final ? flow->convection->jumps : NULL);
+  const SolveTask task = {
+      velocity, {NULL, step, guess_correction, make_penalty_right}, flow->history.correction};
+  return account(step, SYSTEM_PENALTY,
+                 cg_solve(&flow->penalty->system, flow->workspace, &step->goal, task));
 }
 
 static Factors viscous_factors(const SplitStep *step) {
@@ -161,10 +180,10 @@ static bool solve_viscous(SplitStep *step) {
   if (!data->velocity->vanishes || !data->velocity_gradient->vanishes)
     laplace_add_data(helmholtz_laplace(flow->helmholtz),
                      (LaplaceData){data->velocity->values, data->velocity_gradient->values},
-                     factors.diffusion, step->right);
+                     factors.diffusion, flow->intermediate);
   return account(
       step, SYSTEM_VISCOUS,
-      helmholtz_solve(flow->helmholtz, factors, &step->goal, step->right, step->velocity));
+      helmholtz_solve(flow->helmholtz, factors, &step->goal, flow->intermediate, step->velocity));
 }
 
 static bool solve_together(SplitStep *step) {
@@ -176,7 +195,6 @@ static bool solve_together(SplitStep *step) {
 
 static bool solve_velocity(SplitStep *step) {
   Flow *flow = step->flow;
-  step->right = step->final ? flow->intermediate : flow->spare;
   coupling_gradient(flow->coupling, step->pressure, flow->boundaries->pressure.values,
                     (Sink){take_gradient, step});
   if (step->final)
@@ -187,7 +205,7 @@ static bool solve_velocity(SplitStep *step) {
   for (LocalIndex batch = 0; batch < flow->space->batch_count; batch++)
     flow_weigh(flow, batch, viscous_factors(step).mass,
                vector_batch(flow->space, flow->intermediate, batch),
-               vector_batch(flow->space, step->right, batch));
+               vector_batch(flow->space, flow->intermediate, batch));
   return solve_viscous(step);
 }
 

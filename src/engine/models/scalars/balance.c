@@ -19,22 +19,18 @@ void balance_summarise(const Scalars *self, Carrier carrier, const Vec *values, 
   self->cells[batch] = cell;
 }
 
-// Collective.
-static void sum_up(const Scalars *self, const Vec lanes[2], double sums[2]) {
-  sums[0] = vec_sum(lanes[0]);
-  sums[1] = vec_sum(lanes[1]);
-  reduction_sum(self->space->mesh->comm, 2, sums);
-}
-
-Holding balance_total(const Scalars *self) {
-  Vec lanes[2] = {{0}};
+Balance balance_add_up(const Scalars *self, Outgo outgo, double added) {
+  Vec mass = {0}, content = {0}, capacity = {0};
   for (LocalIndex batch = 0; batch < self->space->batch_count; batch++) {
-    lanes[0] += space_live(self->space, batch) * self->cells[batch].mass;
-    lanes[1] += space_live(self->space, batch) * self->cells[batch].content;
+    const CellSummary *cell = &self->cells[batch];
+    const Vec live = space_live(self->space, batch);
+    mass += live * cell->mass;
+    content += live * cell->content;
+    capacity += live * cell->mass * (cell->most - cell->least);
   }
-  double sums[2];
-  sum_up(self, lanes, sums);
-  return (Holding){sums[0], sums[1]};
+  Balance all = {outgo, added, {vec_sum(mass), vec_sum(content)}, vec_sum(capacity)};
+  reduction_sum(self->space->mesh->comm, sizeof all / sizeof(double), (double *)&all);
+  return all;
 }
 
 static void shift_cells(const Scalars *self, LocalIndex batch, Vec shift, Vec *values) {
@@ -52,20 +48,14 @@ static double share_of(double defect, double capacity) {
   return capacity > 0 ? fmax(-1, fmin(defect / capacity, 1)) : 0;
 }
 
-void balance_correct(const Scalars *self, Holding present, Holding wanted, Vec *values) {
-  const Space *space = self->space;
-  Vec lanes = {0};
-  for (LocalIndex batch = 0; batch < space->batch_count; batch++) {
-    const CellSummary *cell = &self->cells[batch];
-    lanes += space_live(space, batch) * cell->mass * (cell->most - cell->least);
-  }
-  double capacity = vec_sum(lanes);
-  reduction_sum(space->mesh->comm, 1, &capacity);
-  const double defect = wanted.content - present.content +
-                        (present.mass - wanted.mass) * present.content / present.mass;
-  const double share = share_of(defect, capacity);
-  for (LocalIndex batch = 0; batch < space->batch_count; batch++)
+Holding balance_correct(const Scalars *self, const Balance *present, Holding wanted, Vec *values) {
+  const Holding held = present->holding;
+  const double defect =
+      wanted.content - held.content + (held.mass - wanted.mass) * held.content / held.mass;
+  const double share = share_of(defect, present->capacity);
+  for (LocalIndex batch = 0; batch < self->space->batch_count; batch++)
     shift_cells(self, batch, share * (self->cells[batch].most - self->cells[batch].least), values);
+  return (Holding){held.mass, held.content + share * present->capacity};
 }
 
 static Vec clamp(const double bounds[2], Vec value) {
@@ -114,8 +104,8 @@ void balance_bound(const Scalars *self, const double bounds[2], Vec *values) {
     lanes[0] += space_live(space, batch) * cell->mass * (mean - kept);
     lanes[1] += space_live(space, batch) * cell->mass * room_for(bounds, kept);
   }
-  double sums[2];
-  sum_up(self, lanes, sums);
+  double sums[2] = {vec_sum(lanes[0]), vec_sum(lanes[1])};
+  reduction_sum(space->mesh->comm, 2, sums);
   const double share = share_of(sums[0], sums[1]);
   for (LocalIndex batch = 0; batch < space->batch_count; batch++) {
     const Vec mean = self->cells[batch].content / self->cells[batch].mass;

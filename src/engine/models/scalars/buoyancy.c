@@ -48,13 +48,20 @@ static double frequency_squared(const Scalars *self, const Scalar *scalar) {
   return point_length(scalar->wanted->buoyancy) * vec_largest(steepest);
 }
 
+static bool has_changing_data(const Scalar *scalar) {
+  return scalar->source->varies || scalar->boundary_value->varies || scalar->boundary_flux->varies;
+}
+
 // A fluid at rest sets no limit of its own. So with buoyancy the first step follows the fastest
 // diffusion, as it does for viscosity, and data that change are followed as if the fluid had the
 // case's speed. A fluid that moves does set one, and a passive scalar then leaves its steps as they
 // are.
 double scalars_longest_step(const Scalars *self) {
   const Solver *solver = self->solver;
-  if (solver->gas)
+  bool limits = self->buoyant;
+  for (const Scalar *scalar = self->scalars; scalar < self->scalars + self->count; scalar++)
+    limits |= has_changing_data(scalar);
+  if (solver->gas || !limits)
     return INFINITY;
   double largest[2] = {self->streams[0].crossing, 0}, step = INFINITY;
   for (const Scalar *scalar = self->scalars; scalar < self->scalars + self->count; scalar++)
@@ -68,8 +75,7 @@ double scalars_longest_step(const Scalars *self) {
   for (const Scalar *scalar = self->scalars; scalar < self->scalars + self->count; scalar++) {
     if (scalar->buoyant && solver->time == 0)
       step = fmin(step, bdf_first_step(spacing, scalar->wanted->diffusivity, global));
-    if ((scalar->buoyant || resting) &&
-        (scalar->source->varies || scalar->boundary_value->varies || scalar->boundary_flux->varies))
+    if ((scalar->buoyant || resting) && has_changing_data(scalar))
       step = fmin(step, global);
   }
   return fmin(step, WAVE_STEP / sqrt(largest[1]));

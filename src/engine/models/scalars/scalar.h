@@ -90,12 +90,25 @@ typedef struct {
   double mass, content;
 } Holding;
 
-// The next three are collective. They need the summaries of all batches, and keep them true.
-Holding balance_total(const Scalars *self);
+// The sums of a step, which share one reduction.
+typedef struct {
+  Outgo outgo;
+  double added; // by sources and given fluxes
+  Holding holding;
+  double capacity; // the cells' masses times their ranges
+} Balance;
+
+// All that follow need the summaries of all batches, and keep them true.
+// Collective. From this rank's outgo and what it added.
+Balance balance_add_up(const Scalars *self, Outgo outgo, double added);
+
+static inline Holding balance_total(const Scalars *self) {
+  return balance_add_up(self, (Outgo){0}, 0).holding;
+}
 // Shifts each cell in proportion to the field's range in it, so that uniform parts stay as they
-// are.
-void balance_correct(const Scalars *self, Holding present, Holding wanted, Vec *values);
-// Brings the field within its bounds, and keeps its integral.
+// are. Returns what it then holds.
+Holding balance_correct(const Scalars *self, const Balance *present, Holding wanted, Vec *values);
+// Collective. Brings the field within its bounds, and keeps its integral.
 void balance_bound(const Scalars *self, const double bounds[2], Vec *values);
 
 // diffusion.c. All are collective.

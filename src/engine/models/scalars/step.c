@@ -109,16 +109,21 @@ static ScalarStep plan_step(Scalars *self, Scalar *scalar, double size) {
   return step;
 }
 
-static void correct(const Scalars *self, Holding wanted, Vec *values) {
-  if (self->conserves)
-    balance_correct(self, balance_total(self), wanted, values);
+// Collective. Corrects the integral, from this rank's outgo and what it added. Returns the result.
+static Holding settle(const ScalarStep *step, Outgo outgo, double added, Vec *values) {
+  const Balance balance = balance_add_up(step->all, outgo, added);
+  step->scalar->past.levels[0].outgo = balance.outgo;
+  return step->all->conserves
+             ? balance_correct(step->all, &balance, expected_holding(step, balance.added), values)
+             : balance.holding;
 }
 
-static bool accept_level(const Scalars *self, Scalar *scalar, double size, Error *error) {
+static bool accept_level(const ScalarStep *step, Holding holding, Error *error) {
+  const Scalars *self = step->all;
+  Scalar *scalar = step->scalar;
   levels_rotate(self->order, scalar->values);
   levels_rotate(self->order, scalar->rates);
   // Before the bounds, which would hide it.
-  Holding holding = balance_total(self);
   if (!isfinite(holding.content))
     return error_set(error, STATUS_DIVERGED, "[%s] is no longer finite; take smaller steps",
                      scalar->wanted->section);
@@ -128,7 +133,7 @@ static bool accept_level(const Scalars *self, Scalar *scalar, double size, Error
   }
   LevelSums *levels = scalar->past.levels;
   memmove(levels + 1, levels, (MAX_ORDER - 1) * sizeof *levels);
-  *levels = (LevelSums){size, holding.mass, .content = holding.content};
+  *levels = (LevelSums){step->bdf.step, holding.mass, .content = holding.content};
   scalar->past.known = fmin(scalar->past.known + 1, self->order);
   return true;
 }
@@ -146,22 +151,19 @@ static bool take_step(Scalars *self, Scalar *scalar, double time, double whole,
   const Carrier carrier = carrier_within(self, shares[1]);
   const bool late = step.implicit && !scalar->held;
   Vec *values = scalar->values[self->order - 1], *explicit = step.implicit ? self->right : values;
-  double sums[] = {outgo.mass, outgo.scalar, predict(&step, carrier, !late, explicit)};
+  double added = predict(&step, carrier, !late, explicit);
+  if (!step.implicit)
+    return accept_level(&step, settle(&step, outgo, added, values), error);
   if (late)
-    sums[2] += step.bdf.step / step.bdf.gamma * diffusion_given_flux(self, scalar);
-  reduction_sum(self->space->mesh->comm, 3, sums);
-  scalar->past.levels[0].outgo = (Outgo){sums[0], sums[1]};
-  const Holding wanted = expected_holding(&step, sums[2]);
-
-  if (!late)
-    correct(self, wanted, explicit);
-  if (step.implicit && !diffusion_solve(self, scalar, &step.bdf, values, error))
+    added += step.bdf.step / step.bdf.gamma * diffusion_given_flux(self, scalar);
+  else
+    settle(&step, outgo, added, explicit);
+  if (!diffusion_solve(self, scalar, &step.bdf, values, error))
     return false;
-  for (LocalIndex batch = 0; step.implicit && batch < self->space->batch_count; batch++)
+  for (LocalIndex batch = 0; batch < self->space->batch_count; batch++)
     balance_summarise(self, carrier, values, batch);
-  if (late)
-    correct(self, wanted, values);
-  return accept_level(self, scalar, step.bdf.step, error);
+  return accept_level(&step, late ? settle(&step, outgo, added, values) : balance_total(self),
+                      error);
 }
 
 // The longest stable substep, given the largest of the streams' two measures.

@@ -119,17 +119,20 @@ void penalty_update(Penalty *penalty, double step, const Vec *jumps) {
   }
 }
 
-void penalty_add_data(const Penalty *penalty, const Vec *normal_velocity, Vec *right) {
+void penalty_add_data(const Penalty *penalty, LocalIndex batch, const Vec *normal_velocity,
+                      Vec *right) {
   const Space *space = penalty->space;
   const int count = space->face_nodes;
   Vec *values = penalty->work;
   const PenaltyOperator *full = penalty->system.full.context;
-  for (int index = 0; index < space->boundary_face_count; index++) {
-    const BoundaryFace *face = &space->boundary_faces[index];
-    const Vec tau = vec_select(face->any, penalty->factors[face->batch].jump[face->face], (Vec){0});
+  for (int face = 0; face < SIDES; face++) {
+    const int index = space->boundary_index[batch][face];
+    if (index < 0)
+      continue;
+    const Vec tau =
+        vec_select(space->boundary_faces[index].any, penalty->factors[batch].jump[face], (Vec){0});
     for (int p = 0; p < count; p++)
       values[p] = 2 * tau * normal_velocity[(size_t)index * count + p];
-    nodal_normal_lift(&full->nodal, space->n, face->batch, face->face, values, values + count,
-                      vector_batch(space, right, face->batch));
+    nodal_normal_lift(&full->nodal, space->n, batch, face, values, values + count, right);
   }
 }

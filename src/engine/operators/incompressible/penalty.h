@@ -58,7 +58,9 @@ void penalty_measure(Penalty *penalty, LocalIndex batch, const Vec *velocity);
 // where its jump, Vec[batch][SIDES], outweighs the mean speed: convection makes energy there.
 void penalty_update(Penalty *penalty, double step, const Vec *jumps);
 
-// right += step <v . n, 2 tau_C g . n>, from g . n as Vec[boundary face][n^2].
-void penalty_add_data(const Penalty *penalty, const Vec *normal_velocity, Vec *right);
+// One batch's right[3][nodes] += step <v . n, 2 tau_C g . n>, from g . n as Vec[boundary
+// face][n^2].
+void penalty_add_data(const Penalty *penalty, LocalIndex batch, const Vec *normal_velocity,
+                      Vec *right);
 
 #endif

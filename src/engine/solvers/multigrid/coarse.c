@@ -3,64 +3,71 @@
 
 #include <string.h>
 
+#include "base/comm.h"
 #include "base/memory.h"
 #include "engine/solvers/multigrid/cholesky.h"
+#include "engine/solvers/multigrid/funnel.h"
 #include "engine/solvers/multigrid/lanczos.h"
 
 struct Coarse {
   const Level *level;
   bool singular;
-  Cholesky *cholesky; // every rank holds all of it
+  CoarseMethod method;
+  float (*copies)[VERTICES]; // of the nodes in each own cell, then in the rest of a funnel's
+  Cholesky *cholesky;        // on rank 0
   Amg *amg;
+  // The assembled system. A direct solve has all of it on rank 0, and nothing elsewhere.
+  size_t cell_count;
   int count;
-  double *values;    // [count] at all nodes for a direct solve, else at the rank's own
-  LocalIndex *nodes; // [place][VERTICES] into values
+  double *values;    // [count]
+  LocalIndex *nodes; // [cell_count][VERTICES] into values, or -1 for a node that is left out
 };
 
-static Cholesky *factorise_everywhere(const Level *level, const Element *own, bool singular) {
-  const Mesh *mesh = level->space->mesh;
-  int ranks;
-  MPI_Comm_size(mesh->comm, &ranks);
-  int *counts = NEW(int, ranks), *starts = NEW(int, ranks);
-  for (int rank = 0; rank < ranks; rank++) {
-    starts[rank] = (int)(mesh->rank_starts[rank] * sizeof *own);
-    counts[rank] = (int)(mesh->rank_starts[rank + 1] * sizeof *own) - starts[rank];
-  }
-  Element *all = NEW(Element, mesh->global_count);
-  MPI_Allgatherv(own, (int)(mesh->cell_count * sizeof *own), MPI_BYTE, all, counts, starts,
-                 MPI_BYTE, mesh->comm);
-  Cholesky *cholesky = cholesky_create(all, (int)mesh->global_count,
-                                       (int)level->assembly->numbering->global_count, singular);
-  free(all);
-  free(starts);
-  free(counts);
-  return cholesky;
+static void factorise_on_first_rank(Coarse *coarse, const Element *own) {
+  const Mesh *mesh = coarse->level->space->mesh;
+  SCOPED Element *all =
+      memcpy(NEW(Element, funnel_count(mesh)), own, mesh->cell_count * sizeof *own);
+  funnel_gather(mesh, sizeof *all, all);
+  if (comm_rank(mesh->comm) > 0)
+    return;
+  coarse->cell_count = (size_t)mesh->global_count;
+  coarse->count = (int)coarse->level->assembly->numbering->global_count;
+  coarse->cholesky = cholesky_create(all, (int)coarse->cell_count, coarse->count, coarse->singular);
+  coarse->nodes = NEW(LocalIndex, coarse->cell_count * VERTICES);
+  for (size_t i = 0; i < coarse->cell_count * VERTICES; i++)
+    coarse->nodes[i] = (LocalIndex)all[i / VERTICES].nodes[i % VERTICES];
+}
+
+static void prepare_algebraic(Coarse *coarse, const Element *own) {
+  const Mesh *mesh = coarse->level->space->mesh;
+  const GatherScatter *assembly = coarse->level->assembly;
+  const size_t length = (size_t)mesh->cell_count * VERTICES;
+  coarse->amg = elements_amg(mesh, assembly, own, coarse->singular);
+  coarse->method = coarse->amg ? COARSE_AMG : COARSE_CG;
+  coarse->cell_count = (size_t)mesh->cell_count;
+  coarse->count = assembly->numbering->count;
+  coarse->nodes =
+      memcpy(NEW(LocalIndex, length), assembly->numbering->cell_nodes, length * sizeof(LocalIndex));
 }
 
 Coarse *coarse_create(const Level *level, CoarseMethod method, bool singular) {
   const Space *space = level->space;
-  const Numbering *numbering = level->assembly->numbering;
   Coarse *coarse = NEW(Coarse, 1);
-  coarse->level = level;
-  coarse->singular = singular;
+  *coarse = (Coarse){.level = level, .singular = singular, .method = method};
   if (method == COARSE_CG)
     return coarse;
   const Factors factors = {level->factors->mass / space_unit_volume(space),
                            level->factors->diffusion / space_unit_stiffness(space)};
   Element *elements = elements_create(space, level->assembly, factors);
   if (method == COARSE_DIRECT)
-    coarse->cholesky = factorise_everywhere(level, elements, singular);
+    factorise_on_first_rank(coarse, elements);
   else
-    coarse->amg = elements_amg(space->mesh, level->assembly, elements, singular);
+    prepare_algebraic(coarse, elements);
   free(elements);
-  coarse->count = coarse->cholesky ? (int)numbering->global_count : numbering->count;
+  coarse->copies =
+      memory_new(method == COARSE_DIRECT ? funnel_count(space->mesh) : coarse->cell_count,
+                 sizeof *coarse->copies);
   coarse->values = NEW(double, coarse->count);
-  coarse->nodes = NEW(LocalIndex, (size_t)space->mesh->cell_count * VERTICES);
-  for (size_t i = 0; i < (size_t)space->mesh->cell_count * VERTICES; i++) {
-    const LocalIndex node =
-        numbering->cell_nodes[(size_t)space->cells[i / VERTICES] * VERTICES + i % VERTICES];
-    coarse->nodes[i] = coarse->cholesky ? (LocalIndex)numbering->global_ids[node] : node;
-  }
   return coarse;
 }
 
@@ -69,13 +76,14 @@ void coarse_destroy(Coarse *coarse) {
     return;
   cholesky_destroy(coarse->cholesky);
   amg_destroy(coarse->amg);
+  free(coarse->copies);
   free(coarse->values);
   free(coarse->nodes);
   free(coarse);
 }
 
 CoarseMethod coarse_method(const Coarse *coarse) {
-  return coarse->cholesky ? COARSE_DIRECT : coarse->amg ? COARSE_AMG : COARSE_CG;
+  return coarse->method;
 }
 
 static void cycle_owned(const Coarse *coarse) {
@@ -88,30 +96,42 @@ static void cycle_owned(const Coarse *coarse) {
   numbering_sum(assembly->numbering, coarse->values);
 }
 
+// Turns the copies from the cells' shares of a right side into a solution.
+static void solve_copies(const Coarse *coarse) {
+  float *copies = (float *)coarse->copies;
+  memset(coarse->values, 0, (size_t)coarse->count * sizeof *coarse->values);
+  for (size_t i = 0; i < coarse->cell_count * VERTICES; i++)
+    if (coarse->nodes[i] >= 0)
+      coarse->values[coarse->nodes[i]] += copies[i];
+  if (coarse->cholesky)
+    cholesky_solve(coarse->cholesky, coarse->values);
+  else if (coarse->amg)
+    cycle_owned(coarse);
+  for (size_t i = 0; i < coarse->cell_count * VERTICES; i++)
+    copies[i] = coarse->nodes[i] >= 0 ? (float)coarse->values[coarse->nodes[i]] : 0;
+}
+
 // The direct solver or one algebraic cycle, between the level's fields.
 static void solve_assembled(const void *context, const Pack *in, Pack *out) {
   const Coarse *coarse = context;
   const Level *level = coarse->level;
   const Mesh *mesh = level->space->mesh;
+  const LocalIndex *cells = level->space->cells;
   const Tables *tables = level->coefficients->tables;
-  float *copies = (float *)out;
+  float *field = (float *)out;
   for (LocalIndex batch = 0; batch < level->batch_count; batch++)
     level->kernels->convert(tables, true, in + batch * VERTICES, out + batch * VERTICES);
-  memset(coarse->values, 0, (size_t)coarse->count * sizeof *coarse->values);
   for (LocalIndex place = 0; place < mesh->cell_count; place++)
     for (int v = 0; v < VERTICES; v++)
-      coarse->values[coarse->nodes[place * VERTICES + v]] +=
-          copies[gather_scatter_offset(place, VERTICES, v)];
-  if (coarse->cholesky) {
-    reduction_sum(mesh->comm, coarse->count, coarse->values);
-    cholesky_solve(coarse->cholesky, coarse->values);
-  } else {
-    cycle_owned(coarse);
-  }
+      coarse->copies[cells[place]][v] = field[gather_scatter_offset(place, VERTICES, v)];
+  if (coarse->method == COARSE_DIRECT)
+    funnel_gather(mesh, sizeof *coarse->copies, coarse->copies);
+  solve_copies(coarse);
+  if (coarse->method == COARSE_DIRECT)
+    funnel_scatter(mesh, sizeof *coarse->copies, coarse->copies);
   for (LocalIndex place = 0; place < mesh->cell_count; place++)
     for (int v = 0; v < VERTICES; v++)
-      copies[gather_scatter_offset(place, VERTICES, v)] =
-          (float)coarse->values[coarse->nodes[place * VERTICES + v]];
+      field[gather_scatter_offset(place, VERTICES, v)] = coarse->copies[cells[place]][v];
   for (LocalIndex batch = 0; batch < level->batch_count; batch++)
     level->kernels->convert(tables, false, out + batch * VERTICES, out + batch * VERTICES);
 }
@@ -130,7 +150,7 @@ static void remove_mean(const Level *level) {
 
 void coarse_solve(const Coarse *coarse, double tolerance) {
   const Level *level = coarse->level;
-  if (coarse->cholesky) {
+  if (coarse->method == COARSE_DIRECT) {
     solve_assembled(coarse, level->right, level->solution);
     return;
   }

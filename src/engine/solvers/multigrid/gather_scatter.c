@@ -34,7 +34,8 @@ static void find_fixed(GatherScatter *assembly, const Mesh *mesh, const Conditio
       for (int q = 0; q < face_points(n); q++)
         assembly->sums[nodes[q % n * s.first + q / n * s.second]] = 1;
     }
-  numbering_sum_single(numbering, assembly->sums);
+  relay_start(assembly->relay, assembly->sums);
+  relay_finish(assembly->relay, assembly->sums);
   for (LocalIndex node = 0; node < numbering->count; node++)
     assembly->fixed[node] = assembly->sums[node] > 0;
 }
@@ -53,7 +54,8 @@ static LocalIndex list_entries(const GatherScatter *assembly, const Space *space
     }
   for (LocalIndex node = 0; node < numbering->count; node++)
     assembly->sums[node] = 1;
-  numbering_sum_single(numbering, assembly->sums);
+  relay_start(assembly->relay, assembly->sums);
+  relay_finish(assembly->relay, assembly->sums);
   LocalIndex count = 0;
   for (LocalIndex node = 0; node < numbering->count; node++) {
     ListedNode entry = entries[node];
@@ -101,6 +103,7 @@ GatherScatter *gather_scatter_create(const Space *space, int n, const Condition 
   GatherScatter *assembly = NEW(GatherScatter, 1);
   const Numbering *numbering = assembly->numbering = numbering_create(space->mesh, n - 1);
   const int nodes = cell_points(n);
+  assembly->relay = relay_create(numbering);
   assembly->fixed = NEW(bool, numbering->count);
   assembly->sums = NEW(float, numbering->count);
   find_fixed(assembly, space->mesh, conditions);
@@ -121,6 +124,7 @@ GatherScatter *gather_scatter_create(const Space *space, int n, const Condition 
 void gather_scatter_destroy(GatherScatter *assembly) {
   if (!assembly)
     return;
+  relay_destroy(assembly->relay);
   numbering_destroy(assembly->numbering);
   free(assembly->fixed);
   free(assembly->groups);
@@ -164,16 +168,18 @@ static void sum_local(const NodeGroup *group, float *values) {
 void gather_scatter_sum(const GatherScatter *assembly, VecSingle *field) {
   float *values = (float *)field;
   const NodeGroup *end = assembly->groups + assembly->group_count;
-  for (const NodeGroup *group = assembly->groups; group < end; group++) {
-    if (group->kind == NODES_LOCAL)
-      sum_local(group, values);
+  for (const NodeGroup *group = assembly->groups; group < end; group++)
     for (LocalIndex i = 0; group->kind == NODES_SHARED && i < group->count; i++)
       assembly->sums[group->nodes[i]] =
           sum_copies(group->copies, group->offsets + (size_t)i * group->copies, values);
+  relay_start(assembly->relay, assembly->sums);
+  for (const NodeGroup *group = assembly->groups; group < end; group++) {
+    if (group->kind == NODES_LOCAL)
+      sum_local(group, values);
     for (size_t i = 0; group->kind == NODES_FIXED && i < (size_t)group->count * group->copies; i++)
       values[group->offsets[i]] = 0;
   }
-  numbering_sum_single(assembly->numbering, assembly->sums);
+  relay_finish(assembly->relay, assembly->sums);
   for (const NodeGroup *group = assembly->groups; group < end; group++)
     for (LocalIndex i = 0; group->kind == NODES_SHARED && i < group->count; i++)
       set_copies(group->copies, group->offsets + (size_t)i * group->copies,

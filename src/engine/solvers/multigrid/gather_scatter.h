@@ -4,7 +4,7 @@
 #define WHORL_ENGINE_SOLVERS_MULTIGRID_GATHER_SCATTER_H
 
 #include "engine/operators/laplace/laplace.h"
-#include "mesh/forest/numbering.h"
+#include "engine/solvers/multigrid/relay.h"
 
 // Nodes that have equally many copies on this rank, and are treated alike.
 typedef struct {
@@ -17,6 +17,7 @@ typedef struct {
 
 typedef struct {
   Numbering *numbering;
+  Relay *relay;
   bool *fixed; // [numbering->count] whether the node lies on a Dirichlet face
   int group_count;
   NodeGroup *groups;

@@ -30,6 +30,7 @@ void level_destroy(Level *level) {
   sip_destroy(level->sip);
   gather_scatter_destroy(level->assembly);
   inverses_destroy(&level->modes);
+  free(level->jacobi);
   free(level->cell);
   free(level);
 }
@@ -51,10 +52,36 @@ static void apply_volume(const Level *level, LocalIndex batch, const Pack *in, P
   level->kernels->volume(&cell, level_batch(level, in, batch), out);
 }
 
-// Overlapping Schwarz, from each cell's share of a residual to a continuous correction, both at
-// the Gauss-Lobatto points.
-static void schwarz(const Level *level, Pack *field) {
+void level_set_jacobi(Level *level, bool wanted) {
+  free(level->jacobi);
+  level->jacobi = wanted ? NEW(Pack, level->size) : NULL;
+  if (!wanted)
+    return;
+  for (LocalIndex batch = 0; batch < level->batch_count; batch++)
+    for (int node = 0; node < level->nodes; node++) {
+      Pack *shape = level_batch(level, level->work, batch);
+      for (int i = 0; i < level->nodes; i++)
+        shape[i] = (Pack){0} + (float)(i == node);
+      convert(level, false, shape, shape);
+      apply_volume(level, batch, level->work, level->cell);
+      convert(level, true, level->cell, level->cell);
+      level_batch(level, level->jacobi, batch)[node] = level->cell[node];
+    }
+  gather_scatter_sum(level->assembly, level->jacobi);
+  float *values = (float *)level->jacobi;
+  for (size_t i = 0; i < level->size * PACK_LANES; i++)
+    values[i] = values[i] > 0 ? 1 / values[i] : 0;
+}
+
+// Jacobi or overlapping Schwarz, from each cell's share of a residual to a continuous correction,
+// both at the Gauss-Lobatto points.
+static void correct_continuous(const Level *level, Pack *field) {
   gather_scatter_sum(level->assembly, field);
+  if (level->jacobi) {
+    for (size_t i = 0; i < level->size; i++)
+      field[i] *= level->jacobi[i];
+    return;
+  }
   for (LocalIndex batch = 0; batch < level->batch_count; batch++)
     invert(level, batch, level_batch(level, field, batch), level_batch(level, field, batch));
   gather_scatter_sum(level->assembly, field);
@@ -68,7 +95,7 @@ void level_precondition(const Level *level, const Pack *in, Pack *out) {
       invert(level, batch, level_batch(level, in, batch), level_batch(level, out, batch));
   if (!level->assembly)
     return;
-  schwarz(level, out);
+  correct_continuous(level, out);
   for (LocalIndex batch = 0; batch < level->batch_count; batch++)
     convert(level, false, level_batch(level, out, batch), level_batch(level, out, batch));
 }
@@ -209,7 +236,7 @@ static void smooth_continuous(ChebyshevStep step) {
     }
     if (step.number == level->smoother.steps)
       return;
-    schwarz(level, level->work);
+    correct_continuous(level, level->work);
     step_advance(&step);
   }
 }

@@ -28,7 +28,8 @@ typedef struct {
   size_t size; // of a field
   Smoother smoother;
   CellInverses modes;
-  Sip *sip; // on the discontinuous level only, as is the plan
+  Pack *jacobi; // a field of one over the diagonal, if that serves in the place of the modes
+  Sip *sip;     // on the discontinuous level only, as is the plan
   FacePlan *plan;
   GatherScatter *assembly; // on continuous levels only
   Pack *right, *solution;
@@ -46,6 +47,10 @@ typedef struct {
 // All of these are collective. What the set-up points to must outlive the level.
 Level *level_create(const LevelSetup *setup);
 void level_destroy(Level *level);
+
+// Chooses between Schwarz and Jacobi, for the present factors, on a continuous level. Jacobi needs
+// one sum over the cells in a step, and not two. Overwrites the level's fields.
+void level_set_jacobi(Level *level, bool wanted);
 
 void level_apply(const Level *level, const Pack *in, Pack *out);
 void level_precondition(const Level *level, const Pack *in, Pack *out);

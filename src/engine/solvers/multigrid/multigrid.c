@@ -13,6 +13,10 @@ enum { MAX_LEVELS = 32 };
 // An eigenvalue above a smoother's range would be amplified, and estimates fall short.
 static const double MARGIN = 1.06;
 
+// Jacobi's largest eigenvalue at degree 1 is 1.5 on cubes, and grows with their distortion and with
+// the mass term. Up to this, which an aspect ratio of 1.25 reaches, it smooths as well as Schwarz.
+static const double JACOBI_LIMIT = 2;
+
 // The smoothing steps before and after, by strength: on the discontinuous level, the first
 // continuous one, those of lower degree, and those of degree 1.
 static const int STEPS[STRENGTHS][4] = {{2, 1, 1, 1}, {2, 2, 2, 2}, {2, 3, 3, 4},  {3, 3, 3, 4},
@@ -105,7 +109,7 @@ void multigrid_set_cycle(Multigrid *multigrid, CycleSetting cycle) {
   for (int i = 0; i < multigrid->count; i++) {
     Level *level = multigrid->stages[i].level;
     const int steps = STEPS[cycle.strength][i < 2 ? i : level->nodes > CORNERS ? 2 : 3];
-    level->smoother.steps = steps;
+    level->smoother.steps = level->jacobi ? steps - steps / 4 : steps;
     // Fits to measured optima. Few steps cannot damp a wide range.
     level->smoother.range = i == 0 ? fmin(cycle.width * (2.5 + 0.5 * steps), steps * (steps + 2))
                                    : fmin(cycle.width * (2 + 1.3 * steps), steps * (2 * steps + 1));
@@ -132,11 +136,25 @@ double multigrid_work(const Multigrid *multigrid) {
              : work + 80.0 * coarsest(multigrid)->space->mesh->global_count / nodes;
 }
 
+// Chooses a level's preconditioner, and returns its largest eigenvalue.
+static double fit_preconditioner(Level *level, bool may_be_jacobi) {
+  if (may_be_jacobi) {
+    level_set_jacobi(level, true);
+    const double largest = lanczos_largest(level);
+    if (largest <= JACOBI_LIMIT)
+      return largest;
+    level_set_jacobi(level, false);
+  }
+  return lanczos_largest(level);
+}
+
 static void tune(Multigrid *multigrid) {
   place_fields(multigrid, workspace_borrow(multigrid->workspace, multigrid_scratch(multigrid)));
-  for (int i = 0; i + 1 < multigrid->count; i++)
-    multigrid->stages[i].level->smoother.largest =
-        MARGIN * lanczos_largest(multigrid->stages[i].level);
+  for (int i = 0; i + 1 < multigrid->count; i++) {
+    Level *level = multigrid->stages[i].level;
+    level->smoother.largest = MARGIN * fit_preconditioner(level, i > 1 && level->nodes == CORNERS);
+  }
+  multigrid_set_cycle(multigrid, multigrid->cycle);
   const bool small = coarsest_nodes(multigrid) <= multigrid->policy.largest_direct;
   coarse_destroy(multigrid->coarse);
   multigrid->coarse =
@@ -152,7 +170,7 @@ Multigrid *multigrid_create(const MultigridSetup *setup) {
   multigrid->factors = (Factors){setup->mass * pow(setup->laplace->space->unit, 2), 1};
   multigrid->has_dirichlet = conditions_hold(mesh, setup->conditions);
   add_levels(multigrid, setup);
-  multigrid_set_cycle(multigrid, (CycleSetting){.strength = 2, .width = 2});
+  multigrid->cycle = (CycleSetting){.strength = 2, .width = 2};
   tune(multigrid);
   return multigrid;
 }
