@@ -9,6 +9,8 @@ libwhorl_a_SOURCES += \
   src/app/bench/bench_output.c src/app/bench/bench_output.h \
   src/app/bench/bench_timing.c src/app/bench/bench_timing.h \
   src/app/bench/flops.c src/app/bench/flops.h \
+  src/app/bench/scaling.c src/app/bench/scaling.h \
+  src/app/bench/scaling_figures.c \
   src/app/commands.c src/app/commands.h \
   src/app/console.c src/app/console.h \
   src/app/control.c src/app/control.h \

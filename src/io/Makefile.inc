@@ -13,6 +13,7 @@ libwhorl_a_SOURCES += \
   src/io/files/pulse.c src/io/files/pulse.h \
   src/io/files/resources.c src/io/files/resources.h \
   src/io/json.c src/io/json.h \
+  src/io/json_read.c src/io/json_read.h \
   src/io/ledger.c src/io/ledger.h \
   src/io/results.c src/io/results.h \
   src/io/sample.c src/io/sample.h \

@@ -41,7 +41,7 @@ def test_a_subset_as_json_alone(whorl):
     results = json.loads(whorl("bench", *QUICK, "--degrees", "2", "--rules", "double", "--meshes",
                                "box", "--operators", "whole,penalty", "--cpu-time", "--json",
                                "-").stdout)
-    assert results["clock"] == "cpu"
+    assert results["clock"] == "cpu" and results["network"] is None
     assert [(row["operator"], row["rule"], row["halo_bytes"]) for row in results["rows"]] == [
         ("whole", "double", 0), ("penalty", "double", 0)]
 
@@ -71,5 +71,5 @@ def test_operations_are_counted(whorl):
         assert flops > (found[model, operator, "box"] if mesh == "curved" else 20)
     gas = {operator: found["compressible", operator, "box"] for operator in GAS}
     assert gas["convective"] < gas["viscous"] < gas["whole"] < gas["convective"] + gas["viscous"]
-    # What a count by hand of the sweeps and of the code at each point gives.
-    assert gas["whole"] == pytest.approx(2114, rel=0.1)
+    # What a count from the source gives, of the sweeps and of the code at each point.
+    assert gas["whole"] == pytest.approx(892 + 664, rel=0.1)

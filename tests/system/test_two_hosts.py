@@ -1,4 +1,5 @@
 """A run whose two ranks are on hosts with different names, joined by TCP."""
+import json
 import os
 import signal
 
@@ -62,3 +63,10 @@ def test_a_killed_rank_ends_the_job(whorl, pair, victim):
     support.wait_for(lambda: not (job.running() or job.ranks() or remote.ranks()),
                      "the job's end", deadline=30)
     assert job.wait(status=None).returncode != 0
+
+
+def test_the_bench_times_the_network_between_them(whorl, pair):
+    job, _ = pair.mpirun(support.WHORL, "bench", "--cells", "2", "--seconds", "0", "--degrees", "2",
+                         "--meshes", "box", "--operators", "penalty", "--json", "-")
+    network = json.loads(job.wait().stdout)["network"]
+    assert network["machines"] == 2 and min(network.values()) > 0

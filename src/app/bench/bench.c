@@ -83,8 +83,11 @@ static bool build_solver(Subject *subject, const BenchProblem *problem, Error *e
                                     problem->mesh == BENCH_CURVED ? curved_map : "");
   subject->setup = case_parse("bench", text, strlen(text), NULL, error);
   MeshEstimate mesh;
-  if (!subject->setup || !mesh_estimate(case_mesh(subject->setup), comm_of(subject), &mesh, error))
+  if (!subject->setup ||
+      !mesh_estimate(case_mesh(subject->setup), comm_of(subject), &mesh, NULL, error))
     return false;
+  if (problem->mesh == BENCH_CURVED) // each turned cell is a block
+    mesh.root_cells = mesh.cells;
   const Demand demand = capacity_estimate(subject->setup, &mesh);
   if (!capacity_admit(&demand, comm_of(subject), error) ||
       (!subject->space && !build_space(subject, problem, error)))
@@ -224,6 +227,7 @@ static bool time_all(Bench *bench, Error *error) {
   const BenchOptions *options = &bench->options;
   bench->results.cpu_time = options->cpu_time;
   bench->results.limits = bench_limits(options);
+  bench->results.network = bench_network(options);
   if (bench->table)
     bench_print_heading(&bench->results);
   for (int degree = 1; degree <= MAX_DEGREE; degree++)

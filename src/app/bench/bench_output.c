@@ -25,6 +25,12 @@ void bench_print_heading(const BenchResults *results) {
   console_say("%d rank%s, %s, %s time. Limits per rank: %.1f GFLOP/s, %.1f GB/s.", results->ranks,
               results->ranks == 1 ? "" : "s", engine->set, results->cpu_time ? "CPU" : "wall",
               results->limits.flops / 1e9, results->limits.bytes / 1e9);
+  const BenchNetwork *network = &results->network;
+  if (results->ranks > 1)
+    console_say("Between ranks, on %d machine%s: latency %.3g us, %.3g GB/s per rank, a reduction "
+                "%.3g us.",
+                network->machines, network->machines == 1 ? "" : "s", 1e6 * network->latency,
+                network->bytes / 1e9, 1e6 * network->reduction);
   console_say(
       "ns/node is core-nanoseconds per node for one application; for a gas, one Runge-Kutta "
       "stage.\nThe halo is what a rank sends meanwhile.\n");
@@ -80,8 +86,17 @@ static void write_row(const BenchResults *results, const BenchRow *row, FILE *st
 void bench_write_json(const BenchResults *results, FILE *stream) {
   fprintf(stream, "{\n  \"ranks\": %d,\n  \"simd\": \"%s\",\n  \"clock\": \"%s\",\n",
           results->ranks, engine->set, results->cpu_time ? "cpu" : "wall");
-  fprintf(stream, "  \"flops_per_second\": %.6g,\n  \"bytes_per_second\": %.6g,\n  \"rows\": [\n",
+  fprintf(stream, "  \"flops_per_second\": %.6g,\n  \"bytes_per_second\": %.6g,\n",
           results->limits.flops, results->limits.bytes);
+  const BenchNetwork *network = &results->network;
+  if (results->ranks > 1)
+    fprintf(stream,
+            "  \"network\": {\"machines\": %d, \"latency_seconds\": %.6g, \"bytes_per_second\": "
+            "%.6g, \"reduction_seconds\": %.6g},\n",
+            network->machines, network->latency, network->bytes, network->reduction);
+  else
+    fputs("  \"network\": null,\n", stream);
+  fputs("  \"rows\": [\n", stream);
   for (int i = 0; i < results->row_count; i++) {
     write_row(results, &results->rows[i], stream);
     fputs(i + 1 < results->row_count ? ",\n" : "\n", stream);

@@ -27,6 +27,7 @@ typedef struct {
   int ranks;
   bool cpu_time;
   BenchLimits limits;
+  BenchNetwork network;
   int row_count;
   BenchRow *rows;
 } BenchResults;

@@ -1,7 +1,10 @@
 #include "app/bench/bench_timing.h"
 
+#include <math.h>
+
 #include "base/comm.h"
 #include "base/memory.h"
+#include "base/tags.h"
 #include "base/timer.h"
 #include "engine/engine.h"
 
@@ -69,4 +72,50 @@ BenchLimits bench_limits(const BenchOptions *options) {
   free(streams.x);
   free(streams.y);
   return limits;
+}
+
+// A run repeats them, so that it matters little which rank starts first.
+enum { SMALL_REPEATS = 32, LARGE_REPEATS = 4, LARGE_LENGTH = 1 << 15 };
+
+typedef struct {
+  MPI_Comm comm; // with each machine's ranks in a row
+  int repeats, length;
+  double *outgoing, *incoming;
+} Messages;
+
+static void send_half_way_round(void *context) {
+  const Messages *messages = context;
+  const int rank = comm_rank(messages->comm), ranks = comm_size(messages->comm);
+  for (int i = 0; i < messages->repeats; i++)
+    MPI_Sendrecv(messages->outgoing, messages->length, MPI_DOUBLE, (rank + ranks / 2) % ranks,
+                 BENCH_TAG, messages->incoming, messages->length, MPI_DOUBLE,
+                 (rank + ranks - ranks / 2) % ranks, BENCH_TAG, messages->comm, MPI_STATUS_IGNORE);
+}
+
+static void reduce(void *context) {
+  const Messages *messages = context;
+  for (int i = 0; i < messages->repeats; i++)
+    MPI_Allreduce(messages->outgoing, messages->incoming, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+}
+
+BenchNetwork bench_network(const BenchOptions *options) {
+  MPI_Comm machine = comm_machine(MPI_COMM_WORLD);
+  BenchNetwork network = {comm_rank(machine) == 0, NAN, NAN, NAN};
+  int leader = comm_rank(MPI_COMM_WORLD);
+  MPI_Bcast(&leader, 1, MPI_INT, 0, machine);
+  MPI_Comm_free(&machine);
+  MPI_Allreduce(MPI_IN_PLACE, &network.machines, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+  if (comm_size(MPI_COMM_WORLD) == 1)
+    return network;
+  SCOPED double *outgoing = NEW(double, LARGE_LENGTH), *incoming = NEW(double, LARGE_LENGTH);
+  Messages messages = {MPI_COMM_NULL, SMALL_REPEATS, 1, outgoing, incoming};
+  MPI_Comm_split(MPI_COMM_WORLD, 0, leader, &messages.comm);
+  network.latency = bench_time(options, send_half_way_round, &messages) / SMALL_REPEATS;
+  network.reduction = bench_time(options, reduce, &messages) / SMALL_REPEATS;
+  messages.repeats = LARGE_REPEATS;
+  messages.length = LARGE_LENGTH;
+  network.bytes = (double)sizeof(double) * LARGE_LENGTH * LARGE_REPEATS /
+                  bench_time(options, send_half_way_round, &messages);
+  MPI_Comm_free(&messages.comm);
+  return network;
 }

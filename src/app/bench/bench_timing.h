@@ -16,4 +16,15 @@ typedef struct {
 
 BenchLimits bench_limits(const BenchOptions *options);
 
+// With every rank sending at once, to one on another machine if there are several. The figures are
+// not numbers on one rank.
+typedef struct {
+  int machines;
+  double latency;   // seconds to send a number and to receive one
+  double bytes;     // per second that each rank sends, in large messages
+  double reduction; // seconds for a sum over all ranks
+} BenchNetwork;
+
+BenchNetwork bench_network(const BenchOptions *options);
+
 #endif

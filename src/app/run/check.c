@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "app/actions.h"
+#include "app/bench/scaling.h"
 #include "app/console.h"
 #include "app/run/clock.h"
 #include "app/run/origin.h"
@@ -71,10 +72,7 @@ static bool check_mesh_file(const char *path, Error *error) {
 static void warn_of_uniform_flow(const Simulation *simulation) {
   const Case *setup = simulation->setup;
   const int k = setup->space.degree;
-  const int points[] = {[QUADRATURE_STANDARD] = k + 1,
-                        [QUADRATURE_THREE_HALVES] = (3 * k + 2) / 2,
-                        [QUADRATURE_DOUBLE] = 2 * k + 1};
-  int highest = (2 * points[setup->space.quadrature] - k) / 2;
+  int highest = (2 * quadrature_points(setup->space.quadrature, k) - k) / 2;
   const bool gas = simulation->solver->gas;
   // The divergence has k + 1 points, and test functions of degree k - 1.
   if (!gas && highest > (k + 3) / 2)
@@ -129,7 +127,12 @@ static bool check_case(Simulation *simulation, const Arguments *arguments, Error
                        arguments_values(arguments, "--set"),
                        arguments_values(arguments, "--script"), error))
     return false;
+  ScalingFigures figures;
+  if (!scaling_figures(simulation->setup, arguments_value(arguments, "--bench"), simulation->comm,
+                       &figures, error))
+    return false;
   describe_size(simulation);
+  scaling_advise(simulation->setup, simulation->demand.cells, &figures);
   if (!simulation_build(simulation, error) || !origin_apply(simulation, error))
     return false;
   if (describe_mesh(simulation->mesh))
@@ -144,6 +147,8 @@ bool action_check(const Arguments *arguments, Error *error) {
   if (suffix && strcasecmp(suffix, ".msh") == 0) {
     if (arguments_value(arguments, "--set") || arguments_value(arguments, "--script"))
       return error_set(error, STATUS_INPUT, "--set and --script need a case, not a bare mesh");
+    if (arguments_value(arguments, "--bench"))
+      return error_set(error, STATUS_INPUT, "--bench needs a case, not a bare mesh");
     return check_mesh_file(name, error);
   }
   Simulation simulation = {.comm = MPI_COMM_WORLD};
