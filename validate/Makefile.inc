@@ -5,6 +5,7 @@ EXTRA_DIST += \
   validate/checks.py \
   validate/convection.py \
   validate/courant.py \
+  validate/figures.py \
   validate/jet.py \
   validate/laminar.py \
   validate/paper.py \
@@ -27,6 +28,7 @@ validate: whorl$(EXEEXT)
 # make pictures [PICTURES='views qualities'] [RANKS=2]. Finished runs in pictures.out are used again.
 .PHONY: pictures
 pictures: all
-	@PYTHONPATH="$(abs_top_srcdir)" $(PYTHON) -B -m validate.pictures --whorl whorl$(EXEEXT) \
+	@WHORL_BUILD="$(abs_top_builddir)" PYTHONPATH="$(abs_top_srcdir)" $(TEST_PYTHON) -B \
+	  -m validate.pictures --whorl whorl$(EXEEXT) \
 	  --launcher "$(MPIEXEC)" --ranks $(RANKS) --runs pictures.out \
 	  --to "$(abs_top_srcdir)/docs/images" $(PICTURES)

@@ -1,13 +1,18 @@
-"""Makes the manual's pictures of views: make pictures."""
+"""Makes the manual's pictures: make pictures."""
 import argparse
 import configparser
 import json
 import shlex
 import subprocess
+import sys
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 from PIL import Image
+
+from validate import figures
+from validate.runner import CASES, set_options
 
 # The shipped cases that they show, and what is set in each.
 RUNS: dict[str, dict[str, Any]] = {"taylor_green": {"mesh.cells": "12, 12, 12", "time.end": 8.8},
@@ -60,8 +65,8 @@ PICTURES = {
 }
 
 
-def flags(settings: dict[str, Any]) -> list[str]:
-    return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+def parallel(options: argparse.Namespace) -> list[str]:
+    return [*shlex.split(options.launcher), "-np", options.ranks, str(options.whorl)]
 
 
 def finished_run(case: str, options: argparse.Namespace) -> Path:
@@ -69,16 +74,15 @@ def finished_run(case: str, options: argparse.Namespace) -> Path:
     folder: Path = options.runs / f"{case}.out"
     summary = folder / "summary.json"
     if not summary.exists() or json.loads(summary.read_text())["status"] != "finished":
-        subprocess.run([*shlex.split(options.launcher), "-np", options.ranks, options.whorl, "run",
-                        case, "--output", folder, "--restart",
-                        *flags({**RUNS[case], "catalyst.scripts": "none"})], check=True)
+        subprocess.run([*parallel(options), "run", case, "--output", folder, "--restart",
+                        *set_options({**RUNS[case], "catalyst.scripts": "none"})], check=True)
     return folder
 
 
 def shipped_settings(panel: Panel) -> dict[str, Any]:
     """How the case has the panel drawn now. A run that is used again may be older."""
     case = configparser.ConfigParser(interpolation=None)
-    case.read(Path(__file__).parents[1] / "cases" / f"{panel.case}.ini")
+    case.read(CASES / f"{panel.case}.ini")
     return {f"{section}.{key}": value for section in case for key, value in case[section].items()
             if section == f"view {panel.script}" or (section, key) == ("catalyst", "degree")}
 
@@ -88,29 +92,51 @@ def render(panel: Panel, size: tuple[int, int], options: argparse.Namespace) -> 
     keys = {"quality": "best", "size": "%d, %d" % size, **panel.keys}
     settings = {f"view {panel.script}.{key}": value for key, value in keys.items()}
     subprocess.run([options.whorl, "render", folder, "--script", panel.script,
-                    *flags({**shipped_settings(panel), **settings})], check=True)
+                    *set_options({**shipped_settings(panel), **settings})], check=True)
     return Image.open(max(folder.glob(f"render/{panel.script}_*.png")))
 
 
+def compose(picture: Picture, target: Path, options: argparse.Namespace) -> None:
+    (width, height), columns, panels = picture
+    whole = Image.new("RGB", (width * columns, height * (len(panels) // columns)))
+    for index, panel in enumerate(panels):
+        whole.paste(render(panel, (width, height), options),
+                    (index % columns * width, index // columns * height))
+    whole.save(target, quality=88, subsampling=0, optimize=True)
+
+
+def screenshot(target: Path, options: argparse.Namespace) -> None:
+    """The tests have the means to drive a browser and a desktop."""
+    script = CASES.parent / "tests" / "system" / "screenshots.py"
+    subprocess.run([sys.executable, "-B", script, target], check=True)
+
+
+# For each file of docs/images, what writes it to a path.
+MAKERS: dict[str, Callable[[Path, argparse.Namespace], object]] = {
+    **{f"{name}.jpg": partial(compose, picture) for name, picture in PICTURES.items()},
+    "watch.jpg": screenshot,
+    "live.png": screenshot,
+    "error_against_cost.svg": lambda target, _: target.write_bytes(figures.error_against_cost()),
+    "escudier_map.png": lambda target, options: target.write_bytes(
+        figures.escudier_map(parallel(options), options.runs / "map.out")),
+}
+
+
 def main() -> None:
+    files = {Path(file).stem: file for file in MAKERS}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"some of: {', '.join(PICTURES)}")
+    parser.add_argument("names", nargs="*", help=f"some of: {', '.join(files)}")
     parser.add_argument("--whorl", type=lambda path: Path(path).resolve(), required=True)
     parser.add_argument("--launcher", default="mpirun")
     parser.add_argument("--ranks", default="2")
     parser.add_argument("--runs", type=Path, required=True, help="finished ones are used again")
     parser.add_argument("--to", type=Path, required=True)
     options = parser.parse_args()
-    for name in set(options.names) - set(PICTURES):
-        parser.error(f"there is no picture '{name}'. Take some of: {', '.join(PICTURES)}")
+    for name in set(options.names) - set(files):
+        parser.error(f"there is no picture '{name}'. Take some of: {', '.join(files)}")
     options.runs.mkdir(parents=True, exist_ok=True)
-    for name in options.names or PICTURES:
-        (width, height), columns, panels = PICTURES[name]
-        whole = Image.new("RGB", (width * columns, height * (len(panels) // columns)))
-        for index, panel in enumerate(panels):
-            whole.paste(render(panel, (width, height), options),
-                        (index % columns * width, index // columns * height))
-        whole.save(options.to / f"{name}.jpg", quality=88, subsampling=0, optimize=True)
+    for name in options.names or files:
+        MAKERS[files[name]](options.to / files[name], options)
 
 
 if __name__ == "__main__":

@@ -24,9 +24,3 @@ dist_watchpage_DATA = \
   watch/page/run.js \
   watch/page/stage.js \
   watch/page/style.css
-
-# The manual's picture of the page is one of those that a whole `make pictures` renews.
-.PHONY: screenshot
-pictures: $(if $(PICTURES),,screenshot)
-screenshot: all
-	WHORL_BUILD="$(abs_builddir)" $(TEST_PYTHON) -B "$(srcdir)/tests/system/watch_screenshot.py"

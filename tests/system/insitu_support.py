@@ -1,5 +1,6 @@
 """Small cases, and frames as arrays, for the tests of views."""
 import os
+import socket
 from pathlib import Path
 
 import numpy
@@ -145,6 +146,12 @@ def difference(path, other):
     """The pixels in which two frames differ clearly, as a share of the first's coloured ones."""
     image = pixels(path)
     return (abs(image - pixels(other)).max(axis=2) > 40).sum() / colourful(image).sum()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def members_named(process, name):

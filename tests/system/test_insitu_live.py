@@ -12,17 +12,11 @@ import numpy
 import pytest
 
 import support
-from insitu_support import (SETUPS, USUAL, each_setup, members_named, start_endless, stop, using,
-                            write_script)
+from insitu_support import (SETUPS, USUAL, each_setup, free_port, members_named, start_endless,
+                            stop, using, write_script)
 from test_steering import changes
 
 pytestmark = pytest.mark.paraview
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def watch(whorl, run, setup, port, *sources):

@@ -8,7 +8,7 @@ import pytest
 import support
 
 sys.path.insert(0, str(support.SOURCE))
-from validate import courant, laminar, taylor_green  # noqa: E402
+from validate import courant, laminar, pictures, taylor_green  # noqa: E402
 from validate.runner import Runner  # noqa: E402
 
 
@@ -33,6 +33,11 @@ def test_studies_pass_fail_and_resume_on_one_page(tmp_path):
     assert (longer["restarts"], longer["time"]) == (1, 0.3)
     page = (tmp_path / "quick/report.html").read_text()
     assert "Steps at degree 2" in page and "Peak of −dE/dt" in page and "not run" in page
+
+
+def test_every_picture_of_the_manual_has_a_maker():
+    files = (support.SOURCE / "docs/images").iterdir()
+    assert set(pictures.MAKERS) == {file.name for file in files}
 
 
 def test_a_run_branches_off_another_and_leaves_it_alone(tmp_path):
