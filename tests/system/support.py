@@ -129,6 +129,16 @@ def state_of(process):
     return Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[0]
 
 
+@contextlib.contextmanager
+def suspended(run):
+    """So that a test does not meet a file that is just being made or replaced."""
+    leader = run.ranks()[0]
+    os.kill(leader, signal.SIGSTOP)
+    wait_for(lambda: state_of(leader) == "T")
+    yield
+    os.kill(leader, signal.SIGCONT)
+
+
 def variables_of(process):
     """The environment with which a process started; empty if it has ended or is another user's."""
     try:

@@ -1,8 +1,5 @@
 """A run whose directory is moved, removed or replaced loses nothing, and mixes with no other."""
-import contextlib
-import os
 import shutil
-import signal
 
 import pytest
 
@@ -18,16 +15,6 @@ def begin(whorl, ranks=1, model="compressible"):
     run = whorl.start("run", runs.write_case(whorl, model), ranks=ranks, settings=LONG)
     run.wait_for(lambda: runs.rows_written(folder) > 3)
     return run, folder
-
-
-@contextlib.contextmanager
-def suspended(run):
-    """So that `rm -r` does not meet a file that is just being made."""
-    leader = run.ranks()[0]
-    os.kill(leader, signal.SIGSTOP)
-    support.wait_for(lambda: support.state_of(leader) == "T")
-    yield
-    os.kill(leader, signal.SIGCONT)
 
 
 def assert_whole(whorl, folder):
@@ -47,7 +34,7 @@ def assert_whole(whorl, folder):
 @pytest.mark.parametrize("ranks, model", [(1, "incompressible"), (3, "compressible")])
 def test_a_removed_directory(whorl, ranks, model):
     run, folder = begin(whorl, ranks, model)
-    with suspended(run):
+    with support.suspended(run):
         shutil.rmtree(folder)
     message = runs.error_of(run.wait(status=1))
     rescued = whorl.folder / "tiny.out.rescued"
@@ -61,7 +48,7 @@ def test_a_removed_directory(whorl, ranks, model):
 def test_a_directory_that_another_run_has_taken(whorl, ranks):
     run, folder = begin(whorl, ranks)
     whorl.write("tiny.out.rescued/note", "mine")
-    with suspended(run):
+    with support.suspended(run):
         shutil.rmtree(folder)
         whorl("run", "tiny.ini", settings={"flow.viscosity": 0.1, "time.end": 0.02})
         theirs = runs.contents(folder)
@@ -85,7 +72,7 @@ def test_a_moved_directory_is_followed(whorl, ranks):
 
 def test_an_emptied_directory_gets_its_case_and_history_back(whorl):
     run, folder = begin(whorl)
-    with suspended(run):
+    with support.suspended(run):
         support.Process(["sh", "-c", "rm -r ./*"], cwd=folder).wait()
     whorl("stop", folder)
     run.wait()

@@ -76,7 +76,8 @@ def test_the_list_of_snapshots_is_rewritten_only_as_it_doubles(whorl):
     listed = folder / "fields.pvd"
     run.wait_for(lambda: (folder / "fields/step_00000020.vtu").exists())
     (whorl.folder / "link").mkdir()
-    (whorl.folder / "link/fields.pvd").hardlink_to(listed)
+    with support.suspended(run):
+        (whorl.folder / "link/fields.pvd").hardlink_to(listed)
     run.wait_for(lambda: listed.stat().st_ino != (whorl.folder / "link/fields.pvd").stat().st_ino)
     run.kill()
     assert len(runs.snapshots(whorl.folder / "link")).bit_count() == 1
