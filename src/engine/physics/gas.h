@@ -74,6 +74,16 @@ KERNEL GasState gas_state(const Gas *gas, const Pack conserved[COMPONENTS]) {
   return gas_state_at(gas, conserved, 1);
 }
 
+KERNEL GasState gas_state_from_primitives(const Gas *gas, Pack density, const Pack u[3],
+                                          Pack pressure) {
+  return (GasState){density,
+                    {density * u[0], density * u[1], density * u[2]},
+                    pressure * (Real)(1 / (gas->gamma - 1)) + 0.5 * density * pack_dot(u, u),
+                    1 / density,
+                    {u[0], u[1], u[2]},
+                    pressure};
+}
+
 KERNEL Pack gas_conserved(const GasState *s, int component) {
   return component == DENSITY  ? s->density
          : component == ENERGY ? s->energy

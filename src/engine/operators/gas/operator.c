@@ -27,14 +27,12 @@ static void add_sponge(const GasOperator *op, const Sponge *sponge, LocalIndex b
     const Vec temperature =
         sponge->has_temperature ? thermal[i] : vec_all(gas->reference_temperature);
     const Vec u[3] = {velocity[i], velocity[nodes + i], velocity[2 * nodes + i]};
-    Vec wanted[COMPONENTS];
-    wanted[DENSITY] =
+    const Vec density =
         sponge->has_density ? thermal[i] : pressure / (gas->gas_constant * temperature);
-    for (int d = 0; d < 3; d++)
-      wanted[MOMENTUM + d] = wanted[DENSITY] * u[d];
-    wanted[ENERGY] = pressure / (gas->gamma - 1) + 0.5 * wanted[DENSITY] * vec_dot(u, u);
+    const GasState wanted = gas_state_from_primitives(gas, density, u, pressure);
+    UNROLL
     for (int c = 0; c < COMPONENTS; c++)
-      op->slope[c * nodes + i] += strength[i] * (wanted[c] - state[c * nodes + i]);
+      op->slope[c * nodes + i] += strength[i] * (gas_conserved(&wanted, c) - state[c * nodes + i]);
   }
 }
 

@@ -132,13 +132,7 @@ KERNEL GasState reconstruct(const Gas *gas, const FluxNode *node, const Primitiv
   UNROLL
   for (int c = 0; c < COMPONENTS; c++)
     at[c] = 2 * (own.of[c] + distance * minmod(slope->of[c], other->of[c]));
-  const Vec *u = at + MOMENTUM, density = at[DENSITY], pressure = at[ENERGY];
-  return (GasState){density,
-                    {density * u[0], density * u[1], density * u[2]},
-                    pressure * (1 / (gas->gamma - 1)) + 0.5 * density * vec_dot(u, u),
-                    1 / density,
-                    {u[0], u[1], u[2]},
-                    pressure};
+  return gas_state_from_primitives(gas, at[DENSITY], at + MOMENTUM, at[ENERGY]);
 }
 
 // The border of two sub-cells lies between their nodes, and so do the states on it. Its normal is
