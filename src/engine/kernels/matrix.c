@@ -88,6 +88,8 @@ const Basis *basis_between(const Rule *from, const Rule *to) {
   for (int side = 0; side < 2; side++) {
     lagrange_values(from, side, basis->end_values[side]);
     lagrange_derivatives(from, side, basis->end_derivatives[side]);
+    for (int i = 0; i < from->count; i++)
+      basis->end_adjoints[side][i] = basis->end_values[side][i] / from->weights[i];
   }
   return basis;
 }

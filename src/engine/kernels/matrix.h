@@ -46,6 +46,7 @@ typedef struct {
   Split derivatives, derivatives_transposed, derivatives_adjoint; // ODD
   // The polynomials of `from` and their derivatives at 0 and at 1.
   double end_values[2][MAX_POINTS], end_derivatives[2][MAX_POINTS];
+  double end_adjoints[2][MAX_POINTS]; // the end values over the weights of `from`
 } Basis;
 
 // Computed once for each pair of rules. It lives as long as the process.

@@ -16,9 +16,6 @@ Advection *advection_create(const Document *document, const Space *space, Error 
   Advection *self = NEW(Advection, 1);
   self->space = space;
   self->basis = basis_gauss(space->n, space->n);
-  for (int side = 0; side < 2; side++)
-    for (int i = 0; i < space->n; i++)
-      self->lift[side][i] = self->basis->end_values[side][i] / self->basis->from->weights[i];
   self->wall_velocity = velocity;
   self->hooks = advection_hooks(space->n);
   self->work = NEW(Vec, (size_t)4 * space->nodes);

@@ -24,7 +24,6 @@ typedef struct {
 typedef struct {
   const Space *space;
   const Basis *basis;
-  double lift[2][MAX_NODES]; // the end values over the Gauss weights
   PointData *wall_velocity;
   const TraceHooks *hooks;
   Vec *work; // [4][nodes]

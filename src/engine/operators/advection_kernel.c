@@ -61,7 +61,7 @@ KERNEL void advection_visit(int n, Advection *self, LocalIndex batch, const Trac
       const Vec entering = vec_max(outer[count + p] - inner[count + p], (Vec){0});
       outer[p] = 0.5 * (inner[count + p] * inner[p] + entering * (inner[p] - outer[p]));
     }
-    tensor_face_lift(n, face / 2, self->lift[face % 2], outer, rate);
+    tensor_face_lift(n, face / 2, self->basis->end_adjoints[face % 2], outer, rate);
   }
   space_divide_by_jacobian(self->space, batch, 1, rate);
 }

@@ -16,9 +16,6 @@ Convection *convection_create(const ModelSettings *setup, const Space *space, Er
   self->points = points;
   self->upwind = setup->incompressible.upwind;
   self->basis = basis_gauss(space->n, points);
-  for (int side = 0; side < 2; side++)
-    for (int i = 0; i < space->n; i++)
-      self->lift[side][i] = self->basis->end_values[side][i] / self->basis->from->weights[i];
   self->cells = metrics_request(space, (MetricRequest){.form = &COFACTOR_FORM, .points = points});
   self->faces = metrics_request(space, (MetricRequest){.form = &NORMAL_FORM, .points = points});
   self->boundary_velocity = data;

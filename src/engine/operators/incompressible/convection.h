@@ -30,7 +30,6 @@ typedef struct {
   int points; // per direction
   double upwind;
   const Basis *basis;           // from the nodes to the points
-  double lift[2][MAX_NODES];    // the end values over the Gauss weights
   MetricStore *cells, *faces;   // of Cofactors and FaceNormal, at the points
   PointData *boundary_velocity; // at the points
   PointData *boundary_slope;    // an outflow's normal derivative, at the points

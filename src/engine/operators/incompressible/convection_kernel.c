@@ -167,7 +167,7 @@ KERNEL void convection_visit(int n, int q, const Convection *self, LocalIndex ba
                          work.plane);
     for (int c = 0; c < 3; c++) {
       tensor_face(test, SET, work.plane + c * face_points(q), work.lines, work.face);
-      tensor_face_lift(n, face / 2, self->lift[face % 2], work.face,
+      tensor_face_lift(n, face / 2, self->basis->end_adjoints[face % 2], work.face,
                        work.result + c * cell_points(n));
     }
   }
