@@ -123,6 +123,13 @@ typedef struct {
   QuadratureKind quadrature;
 } CaseSpace;
 
+// The points per direction of a rule for nonlinear terms.
+static inline int space_quadrature_points(int degree, QuadratureKind kind) {
+  if (kind == QUADRATURE_STANDARD)
+    return degree + 1;
+  return kind == QUADRATURE_DOUBLE ? 2 * degree + 1 : (3 * degree + 2) / 2;
+}
+
 typedef struct {
   double end;
   bool adaptive;

@@ -113,11 +113,9 @@ int blocks_degree(const MeshSettings *settings, int fallback) {
   return settings->mesh.degree > 0 ? settings->mesh.degree : fallback;
 }
 
-// In whole groups where every rank can have one. They fill SIMD batches, and keep parents local.
 GlobalIndex *blocks_share(GlobalIndex count, int ranks) {
-  enum { GROUP = 8 };
   GlobalIndex *starts = NEW(GlobalIndex, (size_t)ranks + 1);
-  const GlobalIndex unit = count >= (GlobalIndex)GROUP * ranks ? GROUP : 1;
+  const GlobalIndex unit = count >= (GlobalIndex)CELL_GROUP * ranks ? CELL_GROUP : 1;
   const GlobalIndex units = (count + unit - 1) / unit;
   for (int rank = 0; rank < ranks; rank++)
     starts[rank] = unit * (units / ranks * rank + (units % ranks * rank + ranks - 1) / ranks);

@@ -18,6 +18,10 @@ typedef int64_t GlobalIndex;
 
 enum { FACES = 6, ORIENTATIONS = 8, MAX_TURNS = 31 };
 
+// Ranks get cells in whole groups of this many, where each can have one. They fill SIMD batches,
+// and keep parents local.
+enum { CELL_GROUP = 8 };
+
 // The points of a cell with n per direction, and those of its face.
 static inline int points_in_cell(int dimensions, int n) {
   return dimensions == 2 ? n * n : n * n * n;

@@ -11,13 +11,10 @@ static const struct {
 } COUNTS[] = {[MODEL_INCOMPRESSIBLE] = {0.35e6, 231, 11}, [MODEL_COMPRESSIBLE] = {1.35e6, 42, 4}};
 static const double COUNTED_SURFACE = 6 * 16 * 16;
 
-// Ranks get cells in groups of this many, and fewer would not fill a vector.
-enum { GROUP = 8 };
-
 // Per node along a face. The weak form of a gas sends values at its quadrature points.
 static double trace_points(const Case *setup, int degree, QuadratureKind rule) {
   const bool gas = setup->flow.model == MODEL_COMPRESSIBLE;
-  return gas ? quadrature_points(rule, degree) / (degree + 1.0) : 1;
+  return gas ? space_quadrature_points(degree, rule) / (degree + 1.0) : 1;
 }
 
 static double cell_nodes(const Case *setup) {
@@ -43,13 +40,13 @@ static double waiting_time(const Case *setup, const ScalingFigures *figures, dou
 static double most_ranks(const Case *setup, double cells, const ScalingFigures *figures,
                          double share) {
   const double work = figures->work * setup->mesh.dimensions / 3 * cell_nodes(setup);
-  double each = GROUP; // of the cells
+  double each = CELL_GROUP; // of the cells
   while (each < cells) {
     const double ranks = ceil(cells / each);
     const double step = each * work + waiting_time(setup, figures, each * cell_nodes(setup), ranks);
     if (cells * work >= share * ranks * step)
       return ranks;
-    each = GROUP * ceil(1.01 * each / GROUP);
+    each = CELL_GROUP * ceil(1.01 * each / CELL_GROUP);
   }
   return 1;
 }

@@ -18,14 +18,6 @@ typedef struct {
 bool scaling_figures(const Case *setup, const char *path, MPI_Comm comm, ScalingFigures *figures,
                      Error *error);
 
-// Per direction, of a rule for this degree.
-static inline int quadrature_points(QuadratureKind rule, int degree) {
-  const int points[] = {[QUADRATURE_STANDARD] = degree + 1,
-                        [QUADRATURE_THREE_HALVES] = (3 * degree + 2) / 2,
-                        [QUADRATURE_DOUBLE] = 2 * degree + 1};
-  return points[rule];
-}
-
 // Says how many ranks suit a case of so many cells, and on what that rests.
 void scaling_advise(const Case *setup, double cells, const ScalingFigures *figures);
 

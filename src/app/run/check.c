@@ -72,7 +72,7 @@ static bool check_mesh_file(const char *path, Error *error) {
 static void warn_of_uniform_flow(const Simulation *simulation) {
   const Case *setup = simulation->setup;
   const int k = setup->space.degree;
-  int highest = (2 * quadrature_points(setup->space.quadrature, k) - k) / 2;
+  int highest = (2 * space_quadrature_points(k, setup->space.quadrature) - k) / 2;
   const bool gas = simulation->solver->gas;
   // The divergence has k + 1 points, and test functions of degree k - 1.
   if (!gas && highest > (k + 3) / 2)

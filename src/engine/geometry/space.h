@@ -100,11 +100,4 @@ double space_dot(const Space *space, int components, const Vec *a, const Vec *b)
 // Divides one batch's values[components][nodes] by the Jacobian's determinant.
 void space_divide_by_jacobian(const Space *space, LocalIndex batch, int components, Vec *values);
 
-// The points per direction of a rule for nonlinear terms.
-KERNEL int space_quadrature_points(int degree, QuadratureKind kind) {
-  if (kind == QUADRATURE_STANDARD)
-    return degree + 1;
-  return kind == QUADRATURE_DOUBLE ? 2 * degree + 1 : (3 * degree + 2) / 2;
-}
-
 #endif
