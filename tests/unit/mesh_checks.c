@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "mesh/forest/numbering.h"
+#include "engine/solvers/multigrid/relay.h"
 #include "mesh/shape.h"
 #include "mesh/survey.h"
 #include "unit.h"
@@ -109,7 +109,10 @@ static void check_sums(const Numbering *numbering) {
   MPI_Allreduce(MPI_IN_PLACE, holders, (int)numbering->global_count, MPI_DOUBLE, MPI_SUM,
                 MPI_COMM_WORLD);
   numbering_sum(numbering, values);
-  numbering_sum_single(numbering, singles);
+  Relay *relay = relay_create(numbering);
+  relay_start(relay, singles);
+  relay_finish(relay, singles);
+  relay_destroy(relay);
   for (LocalIndex node = 0; node < numbering->count; node++) {
     const GlobalIndex id = numbering->global_ids[node];
     assert_close(values[node], id * holders[id], 0);

@@ -13,8 +13,7 @@ typedef struct Sharing {
   int *ranks;        // [rank_count]
   size_t *starts;    // [rank_count + 1] into the next three
   LocalIndex *nodes; // [starts[rank_count]]
-  void *outgoing;    // room for as many doubles
-  void *incoming;
+  double *outgoing, *incoming;
   MPI_Request *requests; // [2 rank_count]
 } Sharing;
 

@@ -25,45 +25,33 @@ void numbering_destroy(Numbering *numbering) {
 }
 
 // Takes each rank's part of `outgoing` to that rank's `incoming`.
-static void exchange(const Sharing *sharing, MPI_Datatype type, size_t size) {
+static void exchange(const Sharing *sharing) {
   int pending = 0;
   for (int i = 0; i < sharing->rank_count; i++) {
     const int length = (int)(sharing->starts[i + 1] - sharing->starts[i]);
-    const char *outgoing = (const char *)sharing->outgoing + size * sharing->starts[i];
-    char *incoming = (char *)sharing->incoming + size * sharing->starts[i];
+    const double *outgoing = sharing->outgoing + sharing->starts[i];
+    double *incoming = sharing->incoming + sharing->starts[i];
     if (i == sharing->own) {
-      memcpy(incoming, outgoing, size * length);
+      memcpy(incoming, outgoing, length * sizeof *incoming);
       continue;
     }
-    MPI_Irecv(incoming, length, type, sharing->ranks[i], SUM_TAG, sharing->comm,
+    MPI_Irecv(incoming, length, MPI_DOUBLE, sharing->ranks[i], SUM_TAG, sharing->comm,
               &sharing->requests[pending++]);
-    MPI_Isend(outgoing, length, type, sharing->ranks[i], SUM_TAG, sharing->comm,
+    MPI_Isend(outgoing, length, MPI_DOUBLE, sharing->ranks[i], SUM_TAG, sharing->comm,
               &sharing->requests[pending++]);
   }
   MPI_Waitall(pending, sharing->requests, MPI_STATUSES_IGNORE);
 }
 
-// In both precisions, every rank adds the shares in the order of the ranks, starting from zero.
+// Every rank adds the shares in the order of the ranks, starting from zero.
 void numbering_sum(const Numbering *numbering, double *values) {
   const Sharing *sharing = numbering->sharing;
   const size_t length = sharing->starts[sharing->rank_count];
   for (size_t i = 0; i < length; i++)
-    ((double *)sharing->outgoing)[i] = values[sharing->nodes[i]];
-  exchange(sharing, MPI_DOUBLE, sizeof(double));
+    sharing->outgoing[i] = values[sharing->nodes[i]];
+  exchange(sharing);
   for (size_t i = 0; i < length; i++)
     values[sharing->nodes[i]] = 0;
   for (size_t i = 0; i < length; i++)
-    values[sharing->nodes[i]] += ((const double *)sharing->incoming)[i];
-}
-
-void numbering_sum_single(const Numbering *numbering, float *values) {
-  const Sharing *sharing = numbering->sharing;
-  const size_t length = sharing->starts[sharing->rank_count];
-  for (size_t i = 0; i < length; i++)
-    ((float *)sharing->outgoing)[i] = values[sharing->nodes[i]];
-  exchange(sharing, MPI_FLOAT, sizeof(float));
-  for (size_t i = 0; i < length; i++)
-    values[sharing->nodes[i]] = 0;
-  for (size_t i = 0; i < length; i++)
-    values[sharing->nodes[i]] += ((const float *)sharing->incoming)[i];
+    values[sharing->nodes[i]] += sharing->incoming[i];
 }

@@ -23,6 +23,5 @@ void numbering_destroy(Numbering *numbering);
 // Collective. Replaces each of values[count] by its sum over the ranks that hold the node. They
 // all get the same bits.
 void numbering_sum(const Numbering *numbering, double *values);
-void numbering_sum_single(const Numbering *numbering, float *values);
 
 #endif
