@@ -228,27 +228,11 @@ KERNEL void contract(const Anchors *a, SweepLevel level, Update update, Entries 
 // Values, and with a count of 2 derivatives too.
 KERNEL void trace_along(const Basis *basis, int n, int face, int count, int axis, const Pack *cell,
                         Pack *plane) {
-  const Strides s = tensor_strides(n, axis);
-  Pack weights[2][MAX_NODES];
-  UNROLL
-  for (int l = 0; l < n; l++) {
-    weights[0][l] = pack_all(basis->end_values[face % 2][l]);
-    weights[1][l] = pack_all(basis->end_derivatives[face % 2][l]);
-  }
-  for (int c = 0; c < COMPONENTS; c++, cell += cell_points(n))
-    for (int j = 0; j < layers_of(n); j++, plane += n)
-#pragma GCC unroll 4
-      for (int i = 0; i < n; i++) {
-        Pack value = NOTHING, slope = NOTHING;
-        UNROLL
-        for (int l = 0; l < n; l++) {
-          value += weights[0][l] * cell[j * s.second + i * s.first + l * s.normal];
-          slope += weights[1][l] * cell[j * s.second + i * s.first + l * s.normal];
-        }
-        plane[i] = value;
-        if (count == 2)
-          plane[COMPONENTS * face_points(n) + i] = slope;
-      }
+  const double *weights[] = {basis->end_values[face % 2], basis->end_derivatives[face % 2]};
+  for (int c = 0; c < COMPONENTS; c++)
+    tensor_traces(
+        n, axis, count, weights, cell + c * cell_points(n),
+        (Pack *[]){plane + c * face_points(n), plane + (COMPONENTS + c) * face_points(n)});
 }
 
 KERNEL void trace(const Basis *basis, int n, Entries entries, int face, const Pack *cell,
