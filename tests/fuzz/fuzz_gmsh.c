@@ -45,7 +45,6 @@ static void read_and_use(const uint8_t *data, size_t size, MeshSettings settings
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-
   read_and_use(data, size, (MeshSettings){0});
   read_and_use(data, size, case_mesh(setup));
   return 0;

@@ -91,7 +91,6 @@ static LocalIndex list_originals(Hexahedra *cells, int32_t *order) {
     qsort(keys[cell].corners, 8, sizeof(int64_t), list_compare_keys);
   }
   qsort(keys, cells->count, sizeof *keys, compare_cell_keys);
-
   LocalIndex kept = 0;
   for (LocalIndex i = 0; i < cells->count; i++)
     if (i == 0 || !are_copies(cells, &keys[i - 1]))

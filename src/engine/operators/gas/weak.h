@@ -12,7 +12,8 @@ struct WeakForm {
   bool packed; // the records; only those in double precision can be
 };
 
-// Collective. A form reads the operator's gas, terms, ghosts and companion at each pass.
+// Collective. A form copies the operator's gas, and reads its terms, ghosts and companion at each
+// pass.
 WeakForm *weak_create_double(const GasOperator *op, const ModelSettings *setup);
 WeakForm *weak_create_single(const GasOperator *op, const ModelSettings *setup);
 

@@ -17,7 +17,6 @@ void scanner_record(Scanner *scanner, bool damaged, const char *format, ...) {
   if (damaged)
     snprintf(suffix, sizeof suffix, "; the file's $%s section is damaged, so save the mesh again",
              scanner->section);
-
   const bool binary = scanner->file_is_binary;
   error_record(scanner->error, STATUS_INPUT, "%s:%s%zu: %s%s", scanner->path,
                binary ? " byte " : "", binary ? scanner->last.byte : scanner->last.line + 1,

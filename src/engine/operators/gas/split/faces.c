@@ -124,7 +124,6 @@ static PointRow boundary_row(const FaceSides *sides) {
                         .axis = ANY_AXIS,
                         .count = count,
                         .frames = form->frames,
-
                         .outwards = sides->face % 2 ? 1 : -1,
                         .penalty = op->penalty * form->space->penalties[batch->index][sides->face]};
   for (int p = 0; p < count; p++) {
